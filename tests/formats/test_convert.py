@@ -88,7 +88,8 @@ def sinica_brackets(text):
         tree = re.sub(r"\[[^\]}]*[\]}]", "", line.split(" ", 1)[1].rpartition("#")[0])
         found.append("(TOP")
         for item, opens, closes in re.findall(r"([^()|]+)(\(?)(\)*)", tree):
-            fields = item.split(":") if opens else item.split(":")[-3:-1]
+            parts = item.split(":")
+            fields = parts if opens else [parts[0], parts[-2]]  # a doubled role: the first holds
             found += ["(" + "-".join(reversed(fields)), *")" * (len(closes) + (not opens))]
         found.append(")")
     return found
