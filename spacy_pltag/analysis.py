@@ -121,6 +121,14 @@ class Analysis:
     def deps(self) -> list[str] | None:
         return self._list("deps")
 
+    @property
+    def pos(self) -> list[str] | None:
+        return self._list("pos")
+
+    @property
+    def morphs(self) -> list[str] | None:
+        return self._list("morphs")
+
     @cached_property
     def frames(self) -> list[Frame] | None:
         if "frames" not in self.record:
@@ -180,7 +188,8 @@ class Analysis:
 
     def to_sentence(self) -> Sentence:
         layers = self.tags, self.tree, self.frames, self.lemmas, self.heads, self.deps, self.spaces
-        return Sentence(self.words, *layers, self.record.get("starts_paragraph", False))
+        starts_paragraph = self.record.get("starts_paragraph", False)
+        return Sentence(self.words, *layers, starts_paragraph, self.pos, self.morphs)
 
     def require_lattice(self) -> Lattice:
         if self.lattice is None:

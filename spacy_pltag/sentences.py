@@ -7,6 +7,7 @@ from .frames import Frame
 from .trees import Tree
 
 MAX_SENTENCE_LENGTH = 1500  # words; longer unbroken text is split, with a warning
+WORD_LABELS = ("tags", "lemmas", "deps", "pos", "morphs")  # the layers with a string for each word
 
 
 @dataclass
@@ -15,6 +16,7 @@ class Sentence:
 
     `tree` is as the treebank has it, under TOP, and may hold function tags and empty elements.
     `words` and every index leave empty elements out. A head of -1 marks the root.
+    `pos` and `morphs` are Universal Dependencies' UPOS and features, with "_" for none.
     """
 
     words: list[str]
@@ -26,6 +28,8 @@ class Sentence:
     deps: list[str] | None = None
     spaces: list[bool] | None = None
     starts_paragraph: bool = False
+    pos: list[str] | None = None
+    morphs: list[str] | None = None
 
 
 def warn_of_split() -> None:

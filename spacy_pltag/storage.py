@@ -1,6 +1,7 @@
 """How models go to disk: versioned, checksummed msgpack, with no pickles."""
 
 import os
+import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -49,3 +50,16 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic_folder(folder: Path) -> Iterator[Path]:
+    """An empty folder that replaces `folder` if the block succeeds."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=f".{folder.name}.", dir=folder.parent) as temporary:
+        target = Path(temporary, "new")
+        target.mkdir()
+        yield target
+        if folder.is_dir():
+            folder.rename(Path(temporary, "old"))
+        target.rename(folder)

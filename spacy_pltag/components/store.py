@@ -17,7 +17,7 @@ from spacy.vocab import Vocab
 
 from ..analysis import Analysis, Record, frame_entries
 from ..errors import ModelError, PipelineError
-from ..sentences import Sentence
+from ..sentences import WORD_LABELS, Sentence
 
 EXTENSION = "pltag"
 FORMAT = 1
@@ -132,7 +132,7 @@ def sentence_to_doc(vocab: Vocab, sentence: Sentence) -> Doc:
         heads=heads if sentence.deps else None,
         deps=sentence.deps if heads else None,
     )
-    entries = {key: getattr(sentence, key) for key in ("tags", "lemmas", "heads", "deps")}
+    entries = {key: getattr(sentence, key) for key in (*WORD_LABELS, "heads")}
     entries["tree"] = None if sentence.tree is None else str(sentence.tree)
     entries["starts_paragraph"] = sentence.starts_paragraph or None
     if sentence.frames is not None:

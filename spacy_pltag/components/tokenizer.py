@@ -30,9 +30,10 @@ _ABBREVIATIONS = (
     "Mr Mrs Ms Messrs Dr Drs Prof Rev Hon Gen Gov Sen Rep Pres Col Lt Capt Cmdr Adm Maj Sgt Pvt Jr "
     "Sr St Sts Mt Ft Ave Blvd Rd Inc Corp Co Ltd Bros Dept Univ Jan Feb Apr Aug Sep Sept Oct Nov "
     "Dec Mon Tue Tues Wed Thu Thur Thurs Fri Calif Fla Va Reps Attn Mme Mlle Ph.D vs v etc al eds "
-    "approx ext cf viz eg pp vol lb oz yrs mr mrs dr"
+    "approx ext cf viz eg pp vol lb oz yrs mr mrs dr Fig Figs Eq Eqs Sec Sect Tab Ref Refs Vol Vols "
+    "Nos Ch Chap Tel eq vols lbs tbsp tsp"
 )
-_BEFORE_NUMBERS = "No Nos Fig Vol Mar Jun Jul"
+_BEFORE_NUMBERS = "No Mar Jun Jul"
 # Words that the treebank splits, with a bar at each cut.
 _FUSED = (
     "can|not gon|na wan|na got|ta lem|me gim|me out|ta du|n|no do|nt does|nt did|nt is|nt are|nt "
@@ -74,7 +75,7 @@ _TOKENS = (
     rf"(?<!\w)(?i:{'|'.join(_fused_parts())})|(?<=[Dd]u)n(?=no{_END})",
     rf"(?<=\w){_CLITIC}|(?<!\w){_CLITIC}(?!')|'(?i:em|til|till|cause){_END}|(?<!\w)'\d\ds?(?![\w'])",
     rf"(?:[A-Za-z]\.){{2,}}(?!\.\.)(?:[A-Za-z]{_END})?|[A-Za-z](?:\.[A-Za-z])+{_END}",
-    rf"(?<![\w'&/-])(?:{_any_of(_ABBREVIATIONS)}|[A-HJ-ZÀ-Þ])\.(?!\.\.)",
+    rf"(?:(?<![\w&/-])(?<!\w')|(?<=--))(?:{_any_of(_ABBREVIATIONS)}|[A-HJ-ZÀ-Þ])\.(?!\.\.)",
     rf"{_any_of(_BEFORE_NUMBERS)}\.(?=\d)",
     rf"(?i:b/c|w/o|n/a|c/o|a/c){_END}|(?i:w/)|[A-Z]{{1,3}}&[A-Z]{{1,3}}{_END}|(?:US|[AC])\$",
     r"(?:\d{1,3}-)?\d{3}[-/]\d{3}-\d{4}(?!\d)|\d{3}-\d{4}(?!\d)|\d{5}-\d{4}(?!\d)|\d-\d{4}(?!\d)",

@@ -45,6 +45,13 @@ def dependency_head(start: int, end: int, heads: Sequence[int], deps: Sequence[s
     return max(governed, key=lambda i: (deps[i] not in _FUNCTION_RELATIONS, governed[i]))
 
 
+def argument_of(sentence: Sentence, role: str, start: int, end: int) -> Argument:
+    """Headed by the sentence's dependencies, or without them by its last word."""
+    if sentence.heads is None or sentence.deps is None:
+        return Argument(role, start, end, end - 1)
+    return Argument(role, start, end, dependency_head(start, end, sentence.heads, sentence.deps))
+
+
 def subtree_arguments(
     predicate: int, roles: Sequence[tuple[str, int]], words: Sequence[str], heads: Sequence[int]
 ) -> list[Argument]:

@@ -50,7 +50,8 @@ _USUAL_ENDINGS = {
     "conllu": (".conllu",),
     "up": (".conllu", ".conllup"),
 }
-_DOCUMENTATION = re.compile(r"(readme|licen[cs]e|copying)\b.*|.*\.(md|log|dtd|html?|pdf)", re.I)
+_DOCUMENTATION = re.compile(r"(readme|licen[cs]e|copying)\b.*", re.I)
+_NOT_CORPORA = (".md", ".log", ".dtd", ".htm", ".html", ".pdf")
 _SECTION_IN_NAME = re.compile(r"wsj_(\d\d)\d\d", re.I)
 
 
@@ -117,6 +118,10 @@ def corpus_files(paths: Iterable[str | Path], format: str | None) -> Iterator[st
         yield from [file for file in files if file.name.lower().endswith(endings)] or files
 
 
+def is_documentation(path: Path) -> bool:
+    return bool(_DOCUMENTATION.fullmatch(path.name))
+
+
 def _walk(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
     """Files in sorted order, without hidden ones and documentation. Links are followed."""
     if folder.resolve() in above:
@@ -130,7 +135,7 @@ def _walk(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
             continue
         if entry.is_dir():
             yield from _walk(entry, (*above, folder.resolve()))
-        elif not _DOCUMENTATION.fullmatch(entry.name):
+        elif not (is_documentation(entry) or entry.name.lower().endswith(_NOT_CORPORA)):
             yield entry
 
 

@@ -129,6 +129,9 @@ def _layer(rows: list[Row], *indices: int) -> list[str] | None:
 def _universal(block: Block, rows: list[Row], has_misc: bool) -> Sentence:
     _check(rows, 10, "CoNLL-U")
     sentence = Sentence(_words(rows, 1), _layer(rows, 4, 3), lemmas=_layer(rows, 2))
+    sentence.pos, sentence.morphs = _layer(rows, 3), _layer(rows, 5)
+    if sentence.pos and not sentence.morphs:
+        sentence.morphs = ["_"] * len(rows)
     _add_dependencies(sentence, rows, [6], [7])
     if has_misc:
         sentence.spaces = _spaces(rows, table(block))

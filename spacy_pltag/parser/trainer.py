@@ -12,7 +12,7 @@ from ..grammar.extraction import Grammar
 from ..grammar.heads import HeadRules
 from ..grammar.oracle import derive
 from ..sentences import Sentence
-from ..speech import as_spoken
+from ..variants.speech import as_spoken
 from ..words import normalise
 from . import network
 from .batches import Encoded, Encoder

@@ -11,6 +11,7 @@ from spacy.vocab import Vocab
 
 from ..components import store
 from ..errors import InputError
+from ..sentences import Sentence
 
 BLOCK = 50  # neighbouring sentences share a document, so folds take them in blocks
 
@@ -70,6 +71,11 @@ def read_docs(path: str | Path, vocab: Vocab) -> Iterator[Doc]:
         return DocBin().from_disk(path).get_docs(vocab)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read as a DocBin ({error})", path) from None
+
+
+def read_sentences(path: str | Path) -> list[Sentence]:
+    docs = read_docs(path, Vocab())
+    return [analysis.to_sentence() for doc in docs for analysis in store.analyses(doc)]
 
 
 def unannotated(gold: Doc, vocab: Vocab | None = None) -> Doc:

@@ -18,12 +18,15 @@ from ..formats.framesets import read_framesets
 from ..sentences import Sentence
 from ..storage import atomic_path
 from ..trees import EMPTY_TAG
+from .craft import read_craft
 
 SPLITS = ("train", "dev", "test")
+GUM_DEV_EVERY = 8  # documents, by name
+_FOLDERS = {"gum": "gum", "craft": "CRAFT", "naturalstories": "naturalstories"}
 
 
 def prepare(assets: Path, output: Path) -> None:
-    """Write each corpus that `assets` holds. GUM and Natural Stories may be missing."""
+    """Write each corpus that `assets` holds. GUM, CRAFT and Natural Stories may be missing."""
     for name in ("propbank-release", "UD_English-EWT", "propbank-frames"):
         if not (assets / name).is_dir():
             raise InputError(f"has no folder {name}; run `spacy project run fetch` first", assets)
@@ -31,10 +34,12 @@ def prepare(assets: Path, output: Path) -> None:
 
     left_out: Counter[str] = Counter()
     corpora = {split: read_ewt(assets, split, left_out) for split in SPLITS}
-    corpora["gum"] = read_gum(assets / "gum", left_out)
+    for split, suffix in (("train", ""), ("dev", "-dev")):
+        corpora[f"gum{suffix}"] = read_gum(assets / "gum", split, left_out)
+        corpora[f"craft{suffix}"] = read_craft(assets / "CRAFT", split, left_out)
     corpora["naturalstories"] = read_corpus(assets / "naturalstories" / "parses.penn", "ptb")
     for name, sentences in corpora.items():
-        if name in SPLITS or (assets / name).is_dir():
+        if name in SPLITS or (assets / _FOLDERS[name.removesuffix("-dev")]).is_dir():
             click.echo(f"{name}: {write_docbin(sentences, output / f'{name}.spacy')}")
         else:
             click.echo(f"{name}: not fetched, so not written")
@@ -64,10 +69,12 @@ def read_ewt(assets: Path, split: str, left_out: Counter[str]) -> Iterator[Sente
             left_out["document(s) with no skeleton"] += 1
 
 
-def read_gum(folder: Path, left_out: Counter[str]) -> Iterator[Sentence]:
-    for trees in sorted((folder / "const").glob("*.ptb")):
-        words = folder / "dep" / f"{trees.stem}.conllu"
-        yield from _join(read_corpus(trees, "ptb"), words, left_out)
+def read_gum(folder: Path, split: str, left_out: Counter[str]) -> Iterator[Sentence]:
+    """The sentences of the "train" or the "dev" documents."""
+    for number, trees in enumerate(sorted((folder / "const").glob("*.ptb")), 1):
+        if (number % GUM_DEV_EVERY == 0) == (split == "dev"):
+            words = folder / "dep" / f"{trees.stem}.conllu"
+            yield from _join(read_corpus(trees, "ptb"), words, left_out)
 
 
 def _join(parses: Iterable[Sentence], conllu: Path, left_out: Counter[str]) -> Iterator[Sentence]:

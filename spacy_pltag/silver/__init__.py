@@ -1,0 +1,1 @@
+"""Silver data: plain text that a teacher has labelled, kept as stand-off labels with no words."""

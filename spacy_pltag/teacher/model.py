@@ -1,0 +1,133 @@
+"""The teacher: one encoder under a head for each layer that its treebanks have."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import srsly
+import torch
+import transformers
+from safetensors import SafetensorError
+from safetensors.torch import load_model, save_model
+from torch import Tensor, nn
+
+from ..errors import ModelError
+from ..rolesets import Rolesets
+from ..sentences import Sentence
+from .arcs import ArcHead
+from .arguments import ArgumentHead
+from .encoder import Encoder
+from .inventory import Inventory
+from .phrases import PhraseHead
+from .quantising import in_eight_bits
+from .senses import SenseHead, SenseVectors
+from .tagging import TaggingHead
+
+FORMAT = 1
+LABELLING_BATCH = 600  # pieces
+_CALIBRATION = 32  # sentences
+# The fused attention kernels are slower on a CPU, most of all in the backward pass.
+_LOADING = {"attn_implementation": "eager", "dtype": torch.float32}
+
+
+class Teacher(nn.Module):
+    def __init__(
+        self, transformer: Any, tokenizer: Any, inventory: Inventory, rolesets: Rolesets, width: int
+    ):
+        super().__init__()
+        self.inventory, self.rolesets, self.width = inventory, rolesets, width
+        self.encoder = Encoder(transformer, tokenizer, width, inventory.treebanks)
+        # Each head reads what those before it have found.
+        heads: list[Any] = [TaggingHead(width, inventory, rolesets), PhraseHead(width, inventory)]
+        if inventory.deps:
+            heads.append(ArcHead(width, inventory))
+        if inventory.roles:
+            vectors = SenseVectors(width * 3 // 4, inventory, rolesets, self.encoder)
+            heads += [SenseHead(width, inventory, vectors), ArgumentHead(width, inventory, vectors)]
+        self.heads: Any = nn.ModuleList(heads)
+
+    @classmethod
+    def untrained(
+        cls, encoder: str, inventory: Inventory, rolesets: Rolesets, width: int
+    ) -> "Teacher":
+        """`encoder` is a folder, or a model's name on the Hugging Face hub."""
+        try:
+            tokenizer = transformers.AutoTokenizer.from_pretrained(encoder)
+            transformer = transformers.AutoModel.from_pretrained(encoder, **_LOADING)
+        except (OSError, ValueError) as error:
+            raise ModelError(f"{encoder}: cannot be loaded as an encoder ({error})") from None
+        return cls(transformer, tokenizer, inventory, rolesets, width)
+
+    def save(self, folder: Path) -> None:
+        self.encoder.tokenizer.save_pretrained(folder)
+        self.encoder.transformer.config.save_pretrained(folder)
+        self.rolesets.save(folder / "rolesets.json")
+        save_model(self, str(folder / "teacher.safetensors"))
+        settings = {"format": FORMAT, "width": self.width, "inventory": asdict(self.inventory)}
+        srsly.write_json(folder / "teacher.json", settings)
+
+    @classmethod
+    def load(cls, folder: Path) -> "Teacher":
+        try:
+            settings: Any = srsly.read_json(folder / "teacher.json")
+            if settings["format"] > FORMAT:
+                raise ValueError(f"format {settings['format']} is newer than this release reads")
+            config = transformers.AutoConfig.from_pretrained(folder)
+            transformer = transformers.AutoModel.from_config(config, **_LOADING)
+            tokenizer = transformers.AutoTokenizer.from_pretrained(folder)
+            inventory = Inventory(**settings["inventory"])
+            rolesets = Rolesets.load(folder / "rolesets.json")
+            teacher = cls(transformer, tokenizer, inventory, rolesets, settings["width"])
+            load_model(teacher, folder / "teacher.safetensors")
+        except (OSError, ValueError, KeyError, RuntimeError, SafetensorError) as error:
+            raise ModelError(f"{folder}: holds no teacher that can be loaded ({error})") from None
+        return teacher.eval()
+
+    def loss(self, gold: Sequence[Sentence], treebanks: Sequence[int]) -> Tensor:
+        """Summed over the sentences' words, and over the layers that each has."""
+        with _fastest_precision():
+            states = self.encoder([sentence.words for sentence in gold], treebanks)
+            return torch.stack([head.loss(states, gold) for head in self.heads]).sum()
+
+    def annotate(self, sentences: Sequence[Sequence[str]], *, fast: bool = False) -> list[Sentence]:
+        """Every layer for each list of words, in the conventions of the first treebank.
+
+        fast: use 8-bit products, if the processor has instructions for them.
+        """
+        self.eval()
+        if fast and sentences and getattr(torch.cpu, "_is_vnni_supported", bool)():
+            sample = sentences[:: 1 + len(sentences) // _CALIBRATION]
+            with in_eight_bits(self.encoder.transformer, lambda: self.annotate(sample)):
+                return self.annotate(sentences)
+        annotated = [Sentence(list(words)) for words in sentences]
+        sizes = [self.encoder.size(words) for words in sentences]
+        with torch.no_grad(), _fastest_precision():
+            for batch in batches_by_size(sizes, LABELLING_BATCH):
+                states = self.encoder([sentences[i] for i in batch], [0] * len(batch))
+                for head in self.heads:
+                    head.annotate(states, [annotated[i] for i in batch])
+        return annotated
+
+
+def batches_by_size(sizes: Sequence[int], budget: int) -> Iterator[list[int]]:
+    """Indices of items of like size, so that a padded batch stays within the budget.
+
+    >>> list(batches_by_size([5, 1, 9, 2], 10))
+    [[1, 3], [0], [2]]
+    """
+    batch: list[int] = []
+    for index in sorted(range(len(sizes)), key=sizes.__getitem__):
+        if batch and (len(batch) + 1) * sizes[index] > budget:
+            yield batch
+            batch = []
+        batch.append(index)
+    if batch:
+        yield batch
+
+
+def _fastest_precision() -> AbstractContextManager[Any]:
+    """bfloat16 is four times as fast where the processor has it, and far slower elsewhere."""
+    is_native = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
+    return torch.autocast("cpu", torch.bfloat16, enabled=is_native)

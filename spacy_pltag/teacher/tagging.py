@@ -1,0 +1,68 @@
+"""The teacher's head for what each word has by itself: tag, UPOS, features and lemma."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from ..rolesets import Rolesets
+from ..sentences import Sentence
+from ..silver.edits import apply_edit
+from .encoder import States
+from .inventory import Inventory, Labels, edits_of
+from .losses import summed_loss, word_targets
+
+
+class TaggingHead(nn.Module):
+    def __init__(self, width: int, inventory: Inventory, rolesets: Rolesets):
+        super().__init__()
+        self.rolesets = rolesets
+        self.labels = {
+            "tags": Labels(inventory.tags),
+            "pos": Labels(sorted({pos for _, pos, _ in inventory.analyses})),
+            "morphs": Labels(sorted({morph for _, _, morph in inventory.analyses})),
+            "edits": Labels(inventory.edits),
+        }
+        self.hidden = nn.Sequential(nn.Linear(width, width), nn.GELU())
+        self.outputs = nn.ModuleDict(
+            {name: nn.Linear(width, len(labels)) for name, labels in self.labels.items() if labels}
+        )
+        # Choosing among the combinations that were seen keeps the three layers in agreement.
+        self._analyses = {
+            name: torch.tensor([self.labels[name][label] for label in column])
+            for name, column in zip(("tags", "pos", "morphs"), zip(*inventory.analyses))
+        } or {"tags": torch.arange(len(inventory.tags))}
+
+    def loss(self, states: States, gold: Sequence[Sentence]) -> Tensor:
+        hidden, loss = self.hidden(states.flat), torch.zeros(())
+        for name, output in self.outputs.items():
+            layers = (edits_of(s) if name == "edits" else getattr(s, name) for s in gold)
+            error = summed_loss(output(hidden), word_targets(gold, layers, self.labels[name]))
+            loss = loss + error * (1 if name == "tags" else 0.5)
+        return loss
+
+    def annotate(self, states: States, sentences: Sequence[Sentence]) -> None:
+        hidden = self.hidden(states.flat)
+        scores = {name: output(hidden).float() for name, output in self.outputs.items()}
+        joint = torch.stack([scores[name][:, column] for name, column in self._analyses.items()])
+        best = joint.sum(0).argmax(-1)
+        chosen = {name: column[best] for name, column in self._analyses.items()}
+        if "edits" in scores:
+            chosen["edits"] = scores["edits"].argmax(-1)
+        for name, numbers in chosen.items():
+            labels = [self.labels[name].names[number] for number in numbers.tolist()]
+            for sentence, start in zip(sentences, states.offsets):
+                layer = labels[start : start + len(sentence.words)]
+                if name == "edits":
+                    sentence.lemmas = list(
+                        map(self._lemma, sentence.words, sentence.tags or (), layer)
+                    )
+                else:
+                    setattr(sentence, name, layer)
+
+    def _lemma(self, word: str, tag: str, edit: str) -> str:
+        """The frames files know irregular verbs that no treebank had."""
+        lemma = apply_edit(word, edit)
+        if tag.startswith("V") and f"v {lemma}" not in self.rolesets.senses:
+            return self.rolesets.forms.get(f"v {word.lower()}", lemma)
+        return lemma

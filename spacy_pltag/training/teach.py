@@ -1,0 +1,168 @@
+"""Train a teacher on a treebank, score it, and have it label plain text."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+import spacy
+from tqdm import tqdm
+
+from ..components.tokenizer import make_tokenizer
+from ..errors import InputError
+from ..grammar.heads import HeadRules
+from ..rolesets import Rolesets
+from ..silver.audit import COUNTED, audit
+from ..silver.labels import LabelledText
+from ..silver.library import read_library
+from ..silver.segmentation import Segmenter, Word
+from ..silver.selection import Selector
+from ..teacher.labelling import label_text
+from ..teacher.runtime import start_torch
+from ..teacher.settings import Settings
+from .corpus import read_sentences
+from .recipe import Recipe, with_recipe
+from .reports import plain_errors, report
+
+PROGRESS_SENTENCES = 700  # of dev, scored after each epoch
+_HEADLINES = {"tag_acc": "tags", "bracket_f": "brackets", "arg_f": "arguments"}
+_HEADLINES |= {"sense_f": "senses", "las": "LAS"}
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_INPUT_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+_processes = click.option("--processes", type=click.IntRange(1), default=2, show_default=True)
+
+
+@click.group(help=__doc__)
+def main() -> None:
+    pass
+
+
+@main.command()
+@click.argument("corpus", type=_INPUT_FOLDER)
+@click.argument("output", type=_FOLDER)
+@with_recipe
+@click.option("--encoder", metavar="NAME", help="A folder, or a model on the Hugging Face hub.")
+@_processes
+def train(corpus: Path, output: Path, recipe: Recipe, encoder: str, processes: int) -> None:
+    """Train on the DocBins in CORPUS, or go on from the checkpoint in OUTPUT."""
+    settings = Settings.from_section(recipe.overrides.get("teacher", {}))
+    settings = replace(settings, encoder=encoder or settings.encoder)
+    start_torch(processes)
+    from ..teacher.course import as_treebank, score_teacher, train_teacher
+
+    treebanks = [as_treebank(read_sentences(corpus / "train.spacy"))]
+    if not any(sentence.tree for sentence in treebanks[0].sentences):
+        raise InputError("has no trees, which the teacher needs", corpus / "train.spacy")
+    for name, share in settings.extra.items():
+        if (path := corpus / f"{name}.spacy").is_file():
+            has_trees = name not in settings.without_trees
+            treebanks.append(as_treebank(read_sentences(path), share, has_trees))
+        else:
+            click.echo(f"Training without {path}, which does not exist", err=True)
+    dev = read_sentences(corpus / "dev.spacy")
+    dev = dev[:: 1 + len(dev) // PROGRESS_SENTENCES]
+    frames = corpus / "rolesets.json"
+
+    def show(teacher: Any, epoch: int) -> None:
+        click.echo(f"\nepoch {epoch}, on dev: {_summary(score_teacher(teacher, dev))}", err=True)
+
+    rolesets = Rolesets.load(frames if frames.is_file() else None)
+    is_new = train_teacher(treebanks, rolesets, settings, output, show)
+    click.echo(f"{output}: {'trained' if is_new else 'up to date'}", err=True)
+
+
+@main.command()
+@click.argument("teacher", type=_INPUT_FOLDER)
+@click.argument("corpora", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="For JSON.")
+@_processes
+@plain_errors()
+def score(teacher: Path, corpora: tuple[Path, ...], output: Path | None, processes: int) -> None:
+    """Score the TEACHER on each DocBin that exists, from gold words."""
+    start_torch(processes)
+    from ..teacher.course import MODEL, score_teacher
+    from ..teacher.model import Teacher
+
+    model, found = Teacher.load(teacher / MODEL), {}
+    for path in filter(Path.is_file, corpora):
+        found[path.stem] = score_teacher(model, read_sentences(path))
+    if not found:
+        raise InputError("there is no such DocBin", corpora[0])
+    rows = [
+        [name, *(f"{100 * scores[key]:.2f}" if key in scores else "" for key in _HEADLINES)]
+        for name, scores in found.items()
+    ]
+    report({"corpora": found}, [["corpus", *_HEADLINES.values()], *rows], output)
+
+
+@main.command()
+@click.argument("teacher", type=_INPUT_FOLDER)
+@click.argument("corpus", type=_INPUT_FOLDER)
+@click.argument("text", type=click.Path(path_type=Path))
+@click.argument("output", type=_FOLDER)
+@with_recipe
+@click.option("--words", type=click.IntRange(1), required=True, help="How many to label.")
+@click.option("--encoding", metavar="NAME", help="Of the text, if it is not Unicode.")
+@_processes
+def label(
+    teacher: Path,
+    corpus: Path,
+    text: Path,
+    output: Path,
+    recipe: Recipe,
+    words: int,
+    encoding: str,
+    processes: int,
+) -> None:
+    """Label the folder TEXT, but for what is in a dev or test set of CORPUS."""
+    settings = Settings.from_section(recipe.overrides.get("teacher", {}))
+    start_torch(1)  # to fail early without it
+    from ..teacher.course import MODEL
+
+    texts = read_library(text, encoding or None)
+    segmenter = Segmenter(read_sentences(corpus / "train.spacy"))
+    selector = Selector(_tokeniser(recipe.lang, settings.tokenised), segmenter)
+    for path in sorted(corpus.glob("*.spacy")):
+        if path.stem != "train" and path.stem not in settings.extra:
+            for sentence in read_sentences(path):
+                selector.hold_out(sentence.words)
+    manifest = label_text(teacher / MODEL, selector.select(texts), words, output, processes)
+    click.echo(f"{output}: {manifest['words']:,} model-labelled words")
+    for reason, count in selector.left_out.most_common():
+        click.echo(f"  left out: {count:,} sentence(s), {reason}")
+
+
+@main.command()
+@click.argument("labels", type=_INPUT_FOLDER)
+@click.argument("text", type=_INPUT_FOLDER)
+@with_recipe
+@click.option("--encoding", metavar="NAME", help="Of the text, if it is not Unicode.")
+@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="For JSON.")
+def check(labels: Path, text: Path, recipe: Recipe, encoding: str, output: Path | None) -> None:
+    """Put the LABELS on their TEXT, and count what the parser can learn from. Needs no PyTorch."""
+    labelled = LabelledText(labels, text, encoding or None)
+    counts = audit(
+        tqdm(labelled, unit=" sentences", disable=None), HeadRules.load(recipe.head_rules)
+    )
+    rows = [[genre, *(f"{row[name]:,}" for name in COUNTED)] for genre, row in counts.items()]
+    report({"genres": counts}, [["genre", *COUNTED], *rows], output)
+
+
+def _tokeniser(lang: str, is_tokenised: bool) -> Callable[[str], list[Word]]:
+    if is_tokenised:
+        return lambda text: [Word(run[0], run.start()) for run in re.finditer(r"\S+", text)]
+    nlp = spacy.blank(lang)
+    tokenizer = make_tokenizer(nlp) if lang == "en" else nlp.tokenizer
+    return lambda text: [Word(t.text, t.idx) for t in tokenizer(text) if not t.is_space]
+
+
+def _summary(scores: dict[str, float]) -> str:
+    return ", ".join(
+        f"{name} {100 * scores[k]:.2f}" for k, name in _HEADLINES.items() if k in scores
+    )
+
+
+if __name__ == "__main__":
+    main()

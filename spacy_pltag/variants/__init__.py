@@ -1,0 +1,1 @@
+"""Annotated sentences rewritten as users bring them and treebanks lack them, labels and all."""
