@@ -14,6 +14,11 @@ vars:
   head_rules: ""
   name: own
   own: training/own
+  # For a teacher: one's own folder of text, an encoder in place of the recipe's, and how much.
+  text: ""
+  encoder: ""
+  words: 5000000
+  labels: labels
   # Where things go, and how they are made.
   work: .
   pipeline: spacy_pltag/models/en
@@ -26,6 +31,9 @@ directories: ["${vars.work}/metrics", "${vars.work}/packages"]
 workflows:
   all: [fetch, prepare, train, evaluate, package]
   smoke: [all-on-sample]
+  # Train a teacher, and have it label plain text. These need the extra `teach`.
+  teach: [fetch, prepare, train-teacher, score-teacher, label, check-labels]
+  teach-own: [read-own, train-own-teacher, label-own]
   # Measurements of the English pipeline, once `all` has run.
   ablation: [ablate]
   cascade: [cascade-tables]
@@ -44,7 +52,7 @@ workflows:
 # know what they have finished, and go on from there.
 commands:
   - name: fetch
-    help: Get the corpora and word vectors, each at a pinned commit
+    help: Get the corpora, plain text and word vectors, each at a pinned commit
     script:
       - >-
         python -m spacy_pltag.training.fetch "${vars.work}/assets"
@@ -92,6 +100,37 @@ commands:
         python -m spacy project run all . --vars.corpora tests/sample --vars.build none
         --vars.english_recipe smoke
         --vars.work training/smoke --vars.pipeline training/smoke/pipeline
+
+  - name: train-teacher
+    help: Fine-tune an encoder on the treebanks
+    script:
+      - >-
+        python -m spacy_pltag.training.teach train "${vars.work}/corpus"
+        "${vars.work}/training/teacher" --recipe "${vars.english_recipe}"
+        --encoder "${vars.encoder}" --processes ${vars.processes}
+
+  - name: score-teacher
+    help: Score the teacher on the test set and on CRAFT's dev files
+    script:
+      - >-
+        python -m spacy_pltag.training.teach score "${vars.work}/training/teacher"
+        "${vars.work}/corpus/test.spacy" "${vars.work}/corpus/craft-dev.spacy"
+        --output "${vars.work}/metrics/teacher.json" --processes ${vars.processes}
+
+  - name: label
+    help: Have the teacher label the plain text, into vars.labels
+    script:
+      - >-
+        python -m spacy_pltag.training.teach label "${vars.work}/training/teacher"
+        "${vars.work}/corpus" "${vars.work}/assets/text" "${vars.labels}" --words ${vars.words}
+        --recipe "${vars.english_recipe}" --processes ${vars.processes}
+
+  - name: check-labels
+    help: Put the labels on their text, and count what the parser can learn from
+    script:
+      - >-
+        python -m spacy_pltag.training.teach check "${vars.labels}" "${vars.work}/assets/text"
+        --output "${vars.work}/metrics/labels.json"
 
   - name: ablate
     help: Train the reranker with each set of feature groups, and compare them
@@ -169,6 +208,27 @@ commands:
       - >-
         python -m spacy_pltag.training.splits "${vars.treebank}" "${vars.own}/corpus"
         --recipe "wsj,${vars.recipe}" --head-rules "${vars.head_rules}"
+
+  - name: train-own-teacher
+    help: Fine-tune vars.encoder on the treebank, and score it
+    script:
+      - >-
+        python -m spacy_pltag.training.teach train "${vars.own}/corpus" "${vars.own}/teacher"
+        --recipe "${vars.recipe}" --encoder "${vars.encoder}" --processes ${vars.processes}
+      - >-
+        python -m spacy_pltag.training.teach score "${vars.own}/teacher"
+        "${vars.own}/corpus/test.spacy" --output "${vars.own}/teacher.json"
+
+  - name: label-own
+    help: Have that teacher label vars.text, and check the labels
+    script:
+      - >-
+        python -m spacy_pltag.training.teach label "${vars.own}/teacher" "${vars.own}/corpus"
+        "${vars.text}" "${vars.own}/labels" --words ${vars.words} --recipe "${vars.recipe}"
+        --lang "${vars.lang}" --processes ${vars.processes}
+      - >-
+        python -m spacy_pltag.training.teach check "${vars.own}/labels" "${vars.text}"
+        --recipe "${vars.recipe}" --head-rules "${vars.head_rules}"
 
   - name: train-roles
     help: Train the parser, the labeller and the reranker

@@ -57,9 +57,13 @@ def atomic_folder(folder: Path) -> Iterator[Path]:
     """An empty folder that replaces `folder` if the block succeeds."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=f".{folder.name}.", dir=folder.parent) as temporary:
-        target = Path(temporary, "new")
+        target, old = Path(temporary, "new"), Path(temporary, "old")
         target.mkdir()
         yield target
-        if folder.is_dir():
-            folder.rename(Path(temporary, "old"))
-        target.rename(folder)
+        try:
+            if folder.is_dir():
+                folder.rename(old)
+            target.rename(folder)
+        finally:
+            if old.exists() and not folder.exists():
+                old.rename(folder)

@@ -2,6 +2,7 @@ import json
 import os
 from collections import Counter
 from pathlib import Path
+from string import ascii_lowercase
 
 import numpy as np
 import pytest
@@ -86,3 +87,22 @@ def tiny_parser(sample_examples, piece_vectors):
     for _ in range(20):
         nlp.update(examples, sgd=optimizer, drop=0.1)
     return nlp
+
+
+@pytest.fixture(scope="session")
+def tiny_encoder(sample, tmp_path_factory):
+    """A folder with a random BERT of two layers, which spells words that the sample lacks."""
+    torch = pytest.importorskip("torch", reason="needs the extra `teach`")
+    transformers = pytest.importorskip("transformers", reason="needs the extra `teach`")
+    folder = tmp_path_factory.mktemp("encoder")
+    words = {word.lower() for sentence in sample for word in sentence.words}
+    pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *sorted(words | set(ascii_lowercase))]
+    pieces += [f"##{letter}" for letter in ascii_lowercase]
+    (folder / "vocab.txt").write_text("\n".join(pieces), encoding="utf-8")
+    sizes = {"hidden_size": 32, "intermediate_size": 64, "max_position_embeddings": 40}
+    config = transformers.BertConfig(
+        vocab_size=len(pieces), num_hidden_layers=2, num_attention_heads=2, **sizes
+    )
+    torch.manual_seed(0)
+    transformers.BertModel(config).save_pretrained(folder)
+    return folder

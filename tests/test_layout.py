@@ -5,8 +5,15 @@ import spacy_pltag
 
 PACKAGE = Path(spacy_pltag.__file__).parent
 LAYERS = [
-    *(["cli"], ["training"], ["components"], ["viz"], ["evaluation"], ["formats"], ["semantics"]),
-    *(["analysis"], ["rerank", "cascade"], ["roles"], ["parser"], ["grammar", "linear"]),
+    *(["cli"], ["training"], ["teacher"], ["silver"], ["components"], ["viz"]),
+    *(["evaluation"], ["formats"], ["semantics"]),
+    *(
+        ["analysis"],
+        ["rerank", "cascade"],
+        ["roles"],
+        ["parser"],
+        ["grammar", "linear", "variants"],
+    ),
 ]
 DEPTHS = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 JUPYTER_HOOK = ("trees", "viz")
@@ -26,3 +33,9 @@ def test_imports_point_one_way():
 def test_every_public_name_can_be_imported():
     assert all(getattr(spacy_pltag, name) for name in spacy_pltag.__all__)
     assert (PACKAGE / "py.typed").is_file()
+
+
+def test_only_the_teacher_imports_pytorch():
+    heavy = re.compile(r"^ *(?:from|import) (?:torch|transformers|safetensors)\b", re.M)
+    paths = [path for path in PACKAGE.rglob("*.py") if heavy.search(path.read_text("utf-8"))]
+    assert {path.parent.name for path in paths} == {"teacher"}

@@ -30,8 +30,8 @@ _ABBREVIATIONS = (
     "Mr Mrs Ms Messrs Dr Drs Prof Rev Hon Gen Gov Sen Rep Pres Col Lt Capt Cmdr Adm Maj Sgt Pvt Jr "
     "Sr St Sts Mt Ft Ave Blvd Rd Inc Corp Co Ltd Bros Dept Univ Jan Feb Apr Aug Sep Sept Oct Nov "
     "Dec Mon Tue Tues Wed Thu Thur Thurs Fri Calif Fla Va Reps Attn Mme Mlle Ph.D vs v etc al eds "
-    "approx ext cf viz eg pp vol lb oz yrs mr mrs dr Fig Figs Eq Eqs Sec Sect Tab Ref Refs Vol Vols "
-    "Nos Ch Chap Tel eq vols lbs tbsp tsp"
+    "approx ext cf viz eg pp vol lb oz yrs mr mrs dr Fig Figs Eq Eqs Sec Sect Tab Ref Refs Vol "
+    "Vols Nos Ch Chap Tel eq vols lbs tbsp tsp"
 )
 _BEFORE_NUMBERS = "No Mar Jun Jul"
 # Words that the treebank splits, with a bar at each cut.

@@ -1,10 +1,10 @@
 """A lemma as an edit of its word, which is a label that many words share."""
 
-from os.path import commonprefix
+from collections.abc import Callable
 
 from ..words import normalise
 
-_CASES = {"l": str.lower, "k": str, "c": str.capitalize}
+_CASES: dict[str, Callable[[str], str]] = {"l": str.lower, "k": str, "c": str.capitalize}
 
 
 def lemma_edit(word: str, lemma: str) -> str:
@@ -15,7 +15,7 @@ def lemma_edit(word: str, lemma: str) -> str:
     """
     word = normalise(word)
     stems = {name: change(word) for name, change in _CASES.items()}
-    shared = {name: len(commonprefix([stem, lemma])) for name, stem in stems.items()}
+    shared = {name: _shared_length(stem, lemma) for name, stem in stems.items()}
     case = max(shared, key=shared.__getitem__)
     return f"{case} {len(stems[case]) - shared[case]} {lemma[shared[case] :]}"
 
@@ -25,3 +25,7 @@ def apply_edit(word: str, edit: str) -> str:
     case, cut, ending = edit.split(" ", 2)
     stem = _CASES[case](normalise(word))
     return (int(cut) <= len(stem) and stem[: len(stem) - int(cut)] + ending) or stem
+
+
+def _shared_length(a: str, b: str) -> int:
+    return next((i for i, (x, y) in enumerate(zip(a, b)) if x != y), min(len(a), len(b)))

@@ -9,16 +9,24 @@ from typing import NamedTuple
 from ..sentences import Sentence
 from ..words import normalise
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 _CLOSERS = frozenset("\"')]}*」』）")
 _OPENERS = frozenset("\"'([{*")
 _FINAL = re.compile(r"[.?!]+")
 _UNSPACED_FINAL = frozenset("。！？")
-_NEVER_FINAL = frozenset(["e.g.", "i.e.", "vs.", "v.", "cf.", "viz.", "mr.", "mrs.", "ms.", "dr.", "prof.", "messrs.", "mme."])
-_BEFORE_NUMBER = frozenset(
-    ["no", "nos", "p", "pp", "ch", "chap", "art", "sec", "sect", "tab", "eq", "ref", "refs", "tel", "ca", "c", "b", "d", "st", "ed", "ph", "figs", "mar", "jun", "jul"]
+_NEVER_FINAL = _words("e.g. i.e. vs. v. cf. viz. mr. mrs. ms. dr. prof. messrs. mme.")
+_BEFORE_NUMBER = _words(
+    "no nos p pp ch chap art sec sect tab eq ref refs tel ca c b d st ed ph figs mar jun jul"
 )
-_SAYING = frozenset(
-    ["said", "says", "asked", "asks", "cried", "shouted", "whispered", "demanded", "exclaimed", "replied", "answered", "inquired", "enquired", "called", "yelled", "snapped", "muttered", "murmured", "gasped", "repeated", "added", "continued", "suggested", "protested", "screamed", "roared", "growled", "wondered", "echoed", "insisted", "queried", "breathed", "urged", "begged", "pleaded", "barked", "grunted", "sneered", "thought", "wanted"]
+_SAYING = _words(
+    "said says asked asks cried shouted whispered demanded exclaimed replied answered inquired "
+    "enquired called yelled snapped muttered murmured gasped repeated added continued suggested "
+    "protested screamed roared growled wondered echoed insisted queried breathed urged begged "
+    "pleaded barked grunted sneered thought wanted"
 )
 _LONGEST_SPEAKER = 4  # words, as in: "Why?" Mr. Hill's wife asked.
 

@@ -90,10 +90,10 @@ class Selector:
 def in_balanced_order(texts: Iterable[Text]) -> list[Text]:
     """Shuffled within each genre, the same way on every machine, and then interleaved."""
     read: dict[str, float] = defaultdict(float)
-    placed = []
+    placed: list[tuple[float, int, Text]] = []
     for text in sorted(texts, key=_shuffle_key):
-        size = sum(passage.text.count(" ") + 1 for passage in text.passages)
-        size /= GENRE_WEIGHTS.get(text.genre, 1)
+        words = sum(passage.text.count(" ") + 1 for passage in text.passages)
+        size = words / GENRE_WEIGHTS.get(text.genre, 1)
         placed.append((read[text.genre] + size / 2, len(placed), text))
         read[text.genre] += size
     return [text for _, _, text in sorted(placed)]

@@ -13,7 +13,7 @@ class Part(NamedTuple):
 
 
 class TextSource(NamedTuple):
-    """A GitHub repository and its commit, or a package on PyPI and its one file's SHA-256."""
+    """A git repository and its commit, or a package on PyPI and its one file's SHA-256."""
 
     origin: str
     pin: str
@@ -44,7 +44,7 @@ _NOT_THE_STORY = "colophon imprint uncopyright titlepage halftitle endnotes dedi
 
 TEXT_SOURCES = {
     "skill-demo1-data": TextSource(
-        "ucsd-cse15l-w23/skill-demo1-data",
+        "https://github.com/ucsd-cse15l-w23/skill-demo1-data",
         "590801d0eef26c9d333c066e7a2b3cc31e985e3a",
         (
             Part("written_2/travel_guides/**/*.txt", "plain", "travel"),
@@ -57,7 +57,7 @@ TEXT_SOURCES = {
         ),
     ),
     "docsearch": TextSource(
-        "ucsd-cse15l-f22/docsearch",
+        "https://github.com/ucsd-cse15l-f22/docsearch",
         "199942693961d3b467c35b581639ffd610680932",
         (
             Part("technical/government/Media/*.txt", "plain", "news"),
@@ -68,7 +68,7 @@ TEXT_SOURCES = {
         ("technical/911report/chapter-10.txt", "technical/plos/pmed.0010029.txt"),
     ),
     "OneStopEnglishCorpus": TextSource(
-        "nishkalavallabhi/OneStopEnglishCorpus",
+        "https://github.com/nishkalavallabhi/OneStopEnglishCorpus",
         "37f8db3945cd2f3cc0caafe45674147b224349be",
         (
             Part("Texts-SeparatedByReadingLevel/Adv-Txt/*.txt", "plain", "news"),
@@ -76,18 +76,18 @@ TEXT_SOURCES = {
         ),
     ),
     "18f.gsa.gov": TextSource(
-        "18F/18f.gsa.gov",
+        "https://github.com/18F/18f.gsa.gov",
         "0a55c75e6d9bc71c80136a3867dac52356177443",
         (Part("content/posts/**/*.md", "markdown", "blogs"),),
     ),
     "based.cooking": TextSource(
-        "LukeSmithxyz/based.cooking",
+        "https://github.com/LukeSmithxyz/based.cooking",
         "2d8642ec41ccc6162ec3123c15024dd3d22cc33b",
         (Part("content/**/*.md", "markdown", "recipes"),),
         ("content/_*",),
     ),
     "QMSum": TextSource(
-        "Yale-LILY/QMSum",
+        "https://github.com/Yale-LILY/QMSum",
         "83d7768c1f2b4dfeb091385d3dc7e239b8e5bb7e",
         (
             Part("data/ALL/train/*.json", "qmsum", "meetings"),
@@ -96,7 +96,7 @@ TEXT_SOURCES = {
         ),
     ),
     "CaSiNo": TextSource(
-        "kushalchawla/CaSiNo",
+        "https://github.com/kushalchawla/CaSiNo",
         "2f6ed4a6a55110152a7699fbaa8150d6036314be",
         (
             Part("data/split/casino_train.json", "casino", "chat"),
@@ -104,12 +104,12 @@ TEXT_SOURCES = {
         ),
     ),
     "oos-eval": TextSource(
-        "clinc/oos-eval",
+        "https://github.com/clinc/oos-eval",
         "828f8093932c8fe6ca7936c3d2e52903b1c523de",
         (Part("data/data_full.json", "clinc", "requests", held_out=(1,)),),
     ),
     "Disfl-QA": TextSource(
-        "google-research-datasets/Disfl-QA",
+        "https://github.com/google-research-datasets/Disfl-QA",
         "1f0c16171c77b3d3408be92c485f11b8998a9189",
         (
             Part("train.json", "disfl-qa", "questions"),
@@ -124,7 +124,7 @@ TEXT_SOURCES = {
     ),
     **{
         book: TextSource(
-            f"standardebooks/{book}",
+            f"https://github.com/standardebooks/{book}",
             commit,
             (Part("src/epub/text/*.xhtml", "html", "fiction"),),
             tuple(f"src/epub/text/{name}*" for name in _NOT_THE_STORY.split()),

@@ -4,7 +4,7 @@ docs/teacher.md gives the format. Nothing in it spells a word of the text.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -106,7 +106,7 @@ class Shard:
                 lengths, *layers = zip(*islice(rows, size))
                 words = _words(text, gap + (0 if advance else end), lengths)
                 end, is_finished = words[-1].end, words[-1].end == len(text)
-                sentence = _sentence(words, *layers, arguments)
+                sentence = _sentence(words, layers, arguments)
                 sentence.starts_paragraph = not words[0].start
                 sentence.frames = sentence.frames if self._has_frames else None
                 yield Labelled(sentence, source, passage, kind, follows)
@@ -122,7 +122,7 @@ class Shard:
         return zip(lengths, analyses, brackets, arcs, senses)
 
 
-def _with_next(tags: list[str]) -> list[tuple[str, str]]:
+def _with_next(tags: list[Any]) -> list[tuple[str, str]]:
     return list(zip(tags, [*tags[1:], ""]))
 
 
@@ -207,14 +207,13 @@ def _far_edges(tree: Tree) -> dict[tuple[int, bool], list[int]]:
     return edges
 
 
-def _sentence(
-    placed: list[Word], analyses: Any, brackets: Any, arcs: Any, senses: Any, arguments: Any
-) -> Sentence:
+def _sentence(placed: list[Word], layers: Sequence[Any], arguments: Any) -> Sentence:
+    analyses, brackets, arcs, senses = layers
     words = [word.text for word in placed]
     tags, pos, morphs, edits = (None if c[0] is None else list(c) for c in zip(*analyses))
     sentence = Sentence(words, tags, _tree(words, tags or [], brackets), pos=pos, morphs=morphs)
     sentence.lemmas = edits and list(map(apply_edit, words, edits))
-    sentence.spaces = [a.end < b.start for a, b in zip(placed, placed[1:])] + [True]
+    sentence.spaces = [a.end < b.start for a, b in pairwise(placed)] + [True]
     if arcs[0] is not None:
         sentence.deps = [dep for dep, _ in arcs]
         sentence.heads = [word + step if step else -1 for word, (_, step) in enumerate(arcs)]

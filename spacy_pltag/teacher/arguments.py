@@ -102,7 +102,8 @@ class ArgumentHead(nn.Module):
         return self.output(hidden).float() + (described @ self._numbered).float()
 
     def _candidates(self, states: States, sentences: Sequence[Sentence]) -> Candidates | None:
-        nodes, pairs, frames = [], [], []
+        nodes, pairs = [], []
+        frames: list[tuple[int, int]] = []
         count = 0
         for row, sentence in enumerate(sentences):
             if sentence.frames and sentence.tree:

@@ -51,6 +51,6 @@ def as_treebank(sentences: list[Sentence], share: float = 1.0, has_trees: bool =
 
 
 def score_teacher(teacher: Teacher, gold: Sequence[Sentence]) -> dict[str, float]:
-    """The scores of `pltag evaluate`, from gold words, with the arithmetic of labelling."""
-    found = teacher.annotate([sentence.words for sentence in gold], fast=True)
+    """The scores of `pltag evaluate`, from gold words."""
+    found = teacher.annotate([sentence.words for sentence in gold])
     return scores(tally(zip(gold, found)))

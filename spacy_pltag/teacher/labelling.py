@@ -99,7 +99,7 @@ def _collect(running: dict[Future[None], int], most: int, progress: Any) -> None
 
 def _label_shard(teacher: Path, shard: list[Selected], path: Path) -> None:
     texts = [[word.text for word in words] for _, excerpts in shard for _, words in excerpts]
-    data = pack_shard(shard, _loaded(teacher).annotate(texts, fast=True))
+    data = pack_shard(shard, _loaded(teacher).annotate(texts))
     with atomic_path(path) as temporary:
         temporary.write_bytes(data)
 

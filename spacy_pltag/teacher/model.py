@@ -1,7 +1,6 @@
 """The teacher: one encoder under a head for each layer that its treebanks have."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -21,13 +20,12 @@ from .arguments import ArgumentHead
 from .encoder import Encoder
 from .inventory import Inventory
 from .phrases import PhraseHead
-from .quantising import in_eight_bits
+from .precision import fastest_precision
 from .senses import SenseHead, SenseVectors
 from .tagging import TaggingHead
 
 FORMAT = 1
-LABELLING_BATCH = 600  # pieces
-_CALIBRATION = 32  # sentences
+LABELLING_BATCH = 1500  # pieces
 # The fused attention kernels are slower on a CPU, most of all in the backward pass.
 _LOADING = {"attn_implementation": "eager", "dtype": torch.float32}
 
@@ -87,23 +85,16 @@ class Teacher(nn.Module):
 
     def loss(self, gold: Sequence[Sentence], treebanks: Sequence[int]) -> Tensor:
         """Summed over the sentences' words, and over the layers that each has."""
-        with _fastest_precision():
+        with fastest_precision():
             states = self.encoder([sentence.words for sentence in gold], treebanks)
             return torch.stack([head.loss(states, gold) for head in self.heads]).sum()
 
-    def annotate(self, sentences: Sequence[Sequence[str]], *, fast: bool = False) -> list[Sentence]:
-        """Every layer for each list of words, in the conventions of the first treebank.
-
-        fast: use 8-bit products, if the processor has instructions for them.
-        """
+    def annotate(self, sentences: Sequence[Sequence[str]]) -> list[Sentence]:
+        """Every layer for each list of words, in the conventions of the first treebank."""
         self.eval()
-        if fast and sentences and getattr(torch.cpu, "_is_vnni_supported", bool)():
-            sample = sentences[:: 1 + len(sentences) // _CALIBRATION]
-            with in_eight_bits(self.encoder.transformer, lambda: self.annotate(sample)):
-                return self.annotate(sentences)
         annotated = [Sentence(list(words)) for words in sentences]
         sizes = [self.encoder.size(words) for words in sentences]
-        with torch.no_grad(), _fastest_precision():
+        with torch.no_grad(), fastest_precision():
             for batch in batches_by_size(sizes, LABELLING_BATCH):
                 states = self.encoder([sentences[i] for i in batch], [0] * len(batch))
                 for head in self.heads:
@@ -125,9 +116,3 @@ def batches_by_size(sizes: Sequence[int], budget: int) -> Iterator[list[int]]:
         batch.append(index)
     if batch:
         yield batch
-
-
-def _fastest_precision() -> AbstractContextManager[Any]:
-    """bfloat16 is four times as fast where the processor has it, and far slower elsewhere."""
-    is_native = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
-    return torch.autocast("cpu", torch.bfloat16, enabled=is_native)

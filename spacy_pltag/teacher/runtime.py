@@ -13,7 +13,6 @@ def start_torch(threads: int) -> None:
     # oneDNN keeps code and buffers for each shape that it meets, and every batch has a new one.
     for name in ("LRU_CACHE_CAPACITY", "ONEDNN_PRIMITIVE_CACHE_CAPACITY"):
         os.environ.setdefault(name, "96")
-    os.environ.setdefault("GOMP_SPINCOUNT", "10000")  # a spinning thread starves a busy machine
     os.environ.setdefault("TOKENIZERS_PARALLELISM", "false")
     _keep_freed_memory()
     try:

@@ -149,7 +149,7 @@ class SenseHead(nn.Module):
         lemma = lemma_key(sentence, word)
         later = [w.lower() for w in sentence.words[word + 1 : word + 1 + _PARTICLE_REACH]]
         found: dict[str, tuple[Alias, int]] = {}
-        for alias in self.aliases.get(lemma) or self.aliases.get(sentence.words[word].lower(), ()):
+        for alias in self.aliases.get(lemma) or self.aliases.get(sentence.words[word].lower(), []):
             if not alias.particles:
                 found[alias.sense] = alias, 0
             elif set(alias.particles) <= set(later):

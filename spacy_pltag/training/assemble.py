@@ -1,9 +1,6 @@
 """Join the components that the stages trained into one pipeline."""
 
-import shutil
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +11,7 @@ from spacy.util import load_config
 
 from .. import __version__
 from ..errors import InputError
+from ..storage import atomic_folder
 from .reports import plain_errors
 
 ORDER = ("pltag_parser", "isrl_labeler", "pltag_reranker", "mst_parser", "srl_cascade")
@@ -48,7 +46,7 @@ def save(nlp: Language, output: Path) -> None:
     """Write a pipeline in place of an earlier one, which is kept if the writing fails."""
     if output.is_file() or (any(output.glob("*")) and not (output / "config.cfg").is_file()):
         raise InputError("is not a pipeline, and so is not replaced: name a new folder", output)
-    with _atomic_folder(output.resolve()) as temporary:
+    with atomic_folder(output.resolve()) as temporary:
         nlp.to_disk(temporary)
 
 
@@ -76,22 +74,6 @@ def _read_stages(stages: Sequence[Path]) -> tuple[str, dict[str, Trained]]:
 
 def _contents(folder: Path) -> list[bytes]:
     return [file.read_bytes() for file in sorted(folder.rglob("*")) if file.is_file()]
-
-
-@contextmanager
-def _atomic_folder(target: Path) -> Iterator[Path]:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = Path(tempfile.mkdtemp(".part", f".{target.name}.", target.parent))
-    new, old = scratch / "new", scratch / "old"
-    try:
-        yield new
-        if target.exists():
-            target.rename(old)
-        new.rename(target)
-    finally:
-        if old.exists() and not target.exists():
-            old.rename(target)
-        shutil.rmtree(scratch)
 
 
 @click.command(help=__doc__)

@@ -100,7 +100,7 @@ def score(teacher: Path, corpora: tuple[Path, ...], output: Path | None, process
 @main.command()
 @click.argument("teacher", type=_INPUT_FOLDER)
 @click.argument("corpus", type=_INPUT_FOLDER)
-@click.argument("text", type=click.Path(path_type=Path))
+@click.argument("text")
 @click.argument("output", type=_FOLDER)
 @with_recipe
 @click.option("--words", type=click.IntRange(1), required=True, help="How many to label.")
@@ -109,7 +109,7 @@ def score(teacher: Path, corpora: tuple[Path, ...], output: Path | None, process
 def label(
     teacher: Path,
     corpus: Path,
-    text: Path,
+    text: str,
     output: Path,
     recipe: Recipe,
     words: int,
@@ -118,10 +118,12 @@ def label(
 ) -> None:
     """Label the folder TEXT, but for what is in a dev or test set of CORPUS."""
     settings = Settings.from_section(recipe.overrides.get("teacher", {}))
+    if not text:
+        raise InputError("name a folder of text, as in --vars.text FOLDER")
     start_torch(1)  # to fail early without it
     from ..teacher.course import MODEL
 
-    texts = read_library(text, encoding or None)
+    texts = read_library(Path(text).expanduser(), encoding or None)
     segmenter = Segmenter(read_sentences(corpus / "train.spacy"))
     selector = Selector(_tokeniser(recipe.lang, settings.tokenised), segmenter)
     for path in sorted(corpus.glob("*.spacy")):

@@ -15,7 +15,7 @@ _UNSAID_ALONE = UNSPOKEN | {"POS"}
 
 
 def with_disfluency(sentence: Sentence, others: Sequence[Sentence], random: Random) -> Sentence:
-    """A copy with one filler, repetition, cut-off word, repair or restart, if the sentence has a verb.
+    """A copy with one filler, repetition, cut-off word, repair or restart, if it has a verb.
 
     others: sentences that lend a repair its wrong word, and a restart its false start.
     """

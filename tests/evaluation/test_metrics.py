@@ -32,8 +32,8 @@ from spacy_pltag.evaluation.roles import (
 from spacy_pltag.evaluation.significance import p_value
 from spacy_pltag.frames import Argument, Frame
 from spacy_pltag.sentences import Sentence
-from spacy_pltag.variants.speech import as_spoken
 from spacy_pltag.trees import Tree
+from spacy_pltag.variants.speech import as_spoken
 
 
 def sentence(text, **layers):

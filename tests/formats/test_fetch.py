@@ -1,5 +1,6 @@
 """Fetching, from repositories and a loopback server that the tests set up."""
 
+import hashlib
 import io
 import shutil
 import subprocess
@@ -12,7 +13,8 @@ import pytest
 from click.testing import CliRunner
 
 from spacy_pltag.errors import PltagError
-from spacy_pltag.training import fetch as fetching
+from spacy_pltag.silver.sources import TEXT_SOURCES
+from spacy_pltag.training import repositories
 from spacy_pltag.training.fetch import SOURCES, fetch, main
 
 SAMPLE = Path(__file__).parent.parent / "sample"
@@ -46,6 +48,8 @@ def upstream(tmp_path):
         commit = git("rev-parse", "HEAD").strip()
         git("rm", "-qr", ".")
         git("commit", "-qm", "later")
+        if name in TEXT_SOURCES:
+            return {name: TEXT_SOURCES[name]._replace(origin=folder.as_uri(), pin=commit)}
         return {name: SOURCES[name]._replace(url=folder.as_uri(), commit=commit)}
 
     return make
@@ -81,7 +85,7 @@ def test_only_the_free_genres_of_the_pinned_commit_arrive(upstream, tmp_path):
 
 
 def test_natural_stories_is_cut_to_five(upstream, tmp_path, monkeypatch):
-    monkeypatch.setattr(fetching, "STORY_TREES", 1)
+    monkeypatch.setattr(repositories, "STORY_TREES", 1)
     table = b'word\tzone\titem\n"a\t9\t5\nb\t1\t10\n'
     files = [b"(ROOT\n  (NN a))\n(ROOT (NN b))\n", table, table, b"5.9.1\ta\n10.1.1\tb\n"]
     sources = upstream("naturalstories", dict(zip(SOURCES["naturalstories"].parts, files)))
@@ -102,6 +106,35 @@ def test_sinica_is_unpacked(upstream, tmp_path):
     sources = upstream("sinica_treebank", {SOURCES["sinica_treebank"].parts[0]: data.getvalue()})
     fetch(tmp_path / "out", only=sources, sources=sources)
     assert contents(tmp_path / "out/sinica_treebank") == {"README": b"README", "parsed": b"parsed"}
+
+
+def test_craft_lacks_every_fourth_article(upstream, tmp_path):
+    folder = "structural-annotation/treebank/penn"
+    sources = upstream("CRAFT", {f"{folder}/{number}.tree": b"t" for number in range(1, 6)})
+    fetch(tmp_path / "out", only=sources, sources=sources)
+    assert sorted(contents(tmp_path / "out/CRAFT" / folder)) == [f"{n}.tree" for n in (1, 2, 3, 5)]
+
+
+def test_text_arrives_without_the_files_that_are_left_out(upstream, tmp_path):
+    wanted = {"technical/government/Gen/a.txt": b"a", "technical/plos/b.txt": b"b"}
+    others = {"technical/911report/chapter-10.txt": b"x", "technical/biomed/c.txt": b"x"}
+    fetch(tmp_path / "out", only=["text"], text_sources=upstream("docsearch", wanted | others))
+    assert contents(tmp_path / "out/text/docsearch") == wanted
+
+
+def test_one_checked_file_is_taken_from_a_wheel(tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "made-1-py3-none-any.whl", "w") as wheel:
+        wheel.writestr("made/summaries_en-us.json", "{}")
+        wheel.writestr("made-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: made\nVersion: 1")
+        wheel.writestr("made-1.dist-info/WHEEL", "Wheel-Version: 1.0")
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
+    source = TEXT_SOURCES["wikipedia-summaries"]._replace(origin="made==1")
+    with pytest.raises(PltagError, match="not the one that was pinned"):
+        fetch(tmp_path / "out", only=["text"], text_sources={"a": source})
+    source = source._replace(pin=hashlib.sha256(b"{}").hexdigest())
+    fetch(tmp_path / "out", only=["text"], text_sources={"a": source})
+    assert contents(tmp_path / "out") == {"text/a/summaries_en-us.json": b"{}"}
 
 
 def test_vectors_arrive_whole_or_not_at_all(hub, tmp_path):

@@ -95,7 +95,7 @@ def test_saving_loses_nothing(tmp_path, monkeypatch):
     before = sorted(tmp_path.rglob("*"))
 
     def fail(path):
-        path.mkdir()
+        (path / "half").touch()
         raise OSError("the disk is full")
 
     monkeypatch.setattr(nlp, "to_disk", fail)

@@ -12,6 +12,7 @@ from .passages import PARAGRAPH, TURN, Passage
 
 _NOISE = re.compile(r"\{\w+\}|@")
 _SPELT = re.compile(r"\b(?:[A-Za-z]_)+(s?)")
+_JOINED_TITLE = re.compile(r"\b(?:Mrs?|Ms|Dr|Hon)\.(?=[A-Z])")
 _STRAY_MARK = re.compile(r"^[\s,.?-]+|(?<=[,.?-])(?: +(?:[,.]|--)(?= |$))+")
 _BUTTONS = ("Submit-Deal", "Accept-Deal", "Reject-Deal", "Walk-Away")
 _QUESTIONS_PER_DOCUMENT = 50
@@ -30,7 +31,7 @@ def _transcribed(text: str) -> str:
     """
     text = _NOISE.sub("", text.replace("{disfmarker}", "--"))
     text = _SPELT.sub(lambda letters: letters[0].replace("_", ""), " ".join(text.split()))
-    return _STRAY_MARK.sub("", text)
+    return _STRAY_MARK.sub("", _JOINED_TITLE.sub(r"\g<0> ", text))
 
 
 def read_casino(path: Path, encoding: str | None) -> Iterator[list[Passage]]:

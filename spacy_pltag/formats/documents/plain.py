@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from ..decoding import read_lines
@@ -24,7 +25,7 @@ def _wrap_width(lines: list[str]) -> int:
     texts = [line.strip() for line in lines if line.strip()]
     running = sorted(
         len(line)
-        for line, following in zip(texts, texts[1:])
+        for line, following in pairwise(texts)
         if following[0].islower() and not _ENDS_SENTENCE.search(line)
     )
     width = running[len(running) * 9 // 10] if running else 0
