@@ -136,7 +136,7 @@ commands:
     help: Train the reranker with each set of feature groups, and compare them
     script:
       - >-
-        python -m spacy_pltag.training.ablation "${vars.work}/corpus/train.spacy"
+        python -m spacy_pltag.studies.ablation "${vars.work}/corpus/train.spacy"
         "${vars.work}/training/en/train.parsed.spacy" "${vars.work}/corpus/dev.spacy"
         "${vars.work}/corpus/test.spacy" "${vars.pipeline}" "${vars.work}/metrics/ablation"
 
@@ -144,7 +144,7 @@ commands:
     help: Score the cascade with and without relabelling and the ILP
     script:
       - >-
-        python -m spacy_pltag.training.cascade_tables "${vars.pipeline}"
+        python -m spacy_pltag.studies.cascade_tables "${vars.pipeline}"
         "${vars.work}/metrics/cascade.md" "${vars.work}/corpus/dev.spacy"
         "${vars.work}/corpus/test.spacy"
 
@@ -162,14 +162,14 @@ commands:
     help: Regress the Natural Stories reading times on the difficulty measures
     script:
       - >-
-        python -m spacy_pltag.training.reading_times "${vars.work}/assets/naturalstories"
+        python -m spacy_pltag.studies.reading_times "${vars.work}/assets/naturalstories"
         --model "${vars.pipeline}" --output "${vars.work}/metrics/reading_times.json"
 
   - name: garden-paths
     help: Count the garden paths whose disambiguating word is the harder
     script:
       - >-
-        python -m spacy_pltag.training.garden_paths
+        python -m spacy_pltag.studies.garden_paths
         --model "${vars.pipeline}" --output "${vars.work}/metrics/garden_paths.json"
 
   - name: score-empty-elements

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .components.extensions import register_extensions
     from .components.loading import load
-    from .components.regions import measure_regions
-    from .components.stream import Stream
-    from .components.stream_steps import Step
-    from .components.word_lattice import parse_lattice, parse_n_best
     from .errors import InputError, ModelError, PipelineError, PltagError
+    from .stream.regions import measure_regions
+    from .stream.steps import Step
+    from .stream.stream import Stream
+    from .stream.word_lattice import parse_lattice, parse_n_best
     from .trees import Tree
 
 __version__ = "0.1.0"
@@ -34,11 +34,11 @@ __all__ = [
 
 _HOMES = {
     "load": ".components.loading",
-    "Stream": ".components.stream",
-    "Step": ".components.stream_steps",
-    "measure_regions": ".components.regions",
-    "parse_lattice": ".components.word_lattice",
-    "parse_n_best": ".components.word_lattice",
+    "Stream": ".stream.stream",
+    "Step": ".stream.steps",
+    "measure_regions": ".stream.regions",
+    "parse_lattice": ".stream.word_lattice",
+    "parse_n_best": ".stream.word_lattice",
     "register_extensions": ".components.extensions",
     "Tree": ".trees",
     "InputError": ".errors",

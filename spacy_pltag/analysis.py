@@ -13,17 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .derivation.actions import Step
+from .derivation.prefix import replay
 from .errors import PipelineError
-from .frames import Argument, Frame, Triple, triples_of
-from .grammar.actions import Step
-from .grammar.packing import unpack
-from .grammar.prefix import replay
-from .parser.lattice import (
+from .frames import Argument, Frame, Triple, sorted_triples, triples_of
+from .migrations.preferences import PreferenceLattice
+from .roles.triples import CANDIDATE, HELD, held_triples, incomplete_triples
+from .search.lattice import (
+    AWAITED,
     EDGE,
     ENDING,
     FINISHED,
     RANKED,
-    TEMPLATES_PER_WORD,
     Lattice,
     Measures,
     Path,
@@ -33,10 +34,6 @@ from .sentences import Sentence
 from .trees import Tree
 
 Record = Mapping[str, Any]
-# A triple and the words from which and until which it holds. An end not yet read is -1.
-HELD = np.dtype(
-    [("role", "<i2"), ("argument", "<i2"), ("predicate", "<i2"), ("since", "<i2"), ("until", "<i2")]
-)
 # Derivations that differ only in their heads give one tree, so k trees can take more than k paths.
 _PATHS_PER_TREE = 8
 
@@ -65,15 +62,17 @@ class Analysis:
         record = self.record
         if "edges" not in record:
             return None
-        return Lattice(
+        paths = (
             record["actions"],
             _array(record["edges"], EDGE),
             _array(record["columns"], "<u4"),
             _array(record["hindsight"], "<f4"),
             _array(record["endings"], ENDING),
-            record["templates"],
-            _array(record["preferences"], "<u2").reshape(-1, TEMPLATES_PER_WORD),
         )
+        if "preferences" in record:
+            preferences = _array(record["preferences"], "<u2").reshape(len(self.words), -1)
+            return PreferenceLattice(*paths, [], np.empty(0, AWAITED), record["templates"], preferences)
+        return Lattice(*paths, record["slots"], _array(record["awaited"], AWAITED))
 
     @cached_property
     def ranking(self) -> Ranking | None:
@@ -152,7 +151,7 @@ class Analysis:
     def derivation(self, word: int | None = None) -> list[Step]:
         """The best analysis up to `word`, with slots. Without a word, the finished one."""
         edges = self.best.edges if word is None else self._order.best_edges(word)
-        return self._unpack(edges, finished=word is None)
+        return self.require_lattice().derivation(edges, self.words, finished=word is None)
 
     def prefix_tree(self, word: int) -> Tree:
         return replay(self.derivation(word), self.words).to_tree()
@@ -161,12 +160,9 @@ class Analysis:
         """The triples known at `word`, incomplete ones included. None without the labeller."""
         if "held" not in self.record:
             return None
-        held = self._held[(self._held["since"] <= word) & (word < self._held["until"])]
-        roles = self.record["roles"]
-        return sorted_triples(
-            Triple(roles[role], *(end if end >= 0 else None for end in ends))
-            for role, *ends, _, _ in held.tolist()
-        )
+        roles, (held, candidates) = self.record["roles"], self._prefix_rows
+        incomplete = incomplete_triples(candidates, roles, word)
+        return sorted_triples(held_triples(held, roles, word) + incomplete)
 
     def paths(self, word: int | None = None) -> Iterator[Path]:
         """The hypotheses at `word`, or the finished ones, best first."""
@@ -176,7 +172,7 @@ class Analysis:
         """Up to k different trees at `word`, or finished ones, best first."""
         found: dict[str, Reading] = {}
         for path in islice(self.paths(word), k * _PATHS_PER_TREE):
-            steps = self._unpack(path.edges, finished=word is None)
+            steps = self.require_lattice().derivation(path.edges, self.words, finished=word is None)
             tree = replay(steps, self.words).to_tree(closed=word is None)
             found.setdefault(str(tree), Reading(tree, path.score, steps))
             if len(found) == k:
@@ -201,24 +197,12 @@ class Analysis:
         return self.ranking or self.require_lattice()
 
     @cached_property
-    def _held(self) -> NDArray[Any]:
-        return _array(self.record["held"], HELD)
-
-    def _unpack(self, edges: Sequence[int], *, finished: bool) -> list[Step]:
-        lattice = self.require_lattice()
-        preferences = lattice.preferred_templates(len(edges))
-        return unpack(lattice.steps(edges), self.words, preferences, finished=finished)
+    def _prefix_rows(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Format 1 has no candidates, and keeps its incomplete triples with the others."""
+        return _array(self.record["held"], HELD), _array(self.record.get("candidates", ""), CANDIDATE)
 
     def _list(self, key: str) -> list[Any] | None:
         return list(self.record[key]) if key in self.record else None
-
-
-def sorted_triples(triples: Iterable[Triple]) -> list[Triple]:
-    """By predicate and then argument, with the ends not yet read last."""
-    return sorted(
-        triples,
-        key=lambda t: (t.predicate is None, t.predicate, t.argument is None, t.argument, t.role),
-    )
 
 
 def lattice_entries(lattice: Lattice, measures: NDArray[np.float32]) -> dict[str, Any]:
@@ -228,8 +212,8 @@ def lattice_entries(lattice: Lattice, measures: NDArray[np.float32]) -> dict[str
         "columns": _text(lattice.offsets),
         "hindsight": _text(lattice.hindsight),
         "endings": _text(lattice.endings),
-        "templates": lattice.templates,
-        "preferences": _text(lattice.preferences),
+        "slots": lattice.slots,
+        "awaited": _text(lattice.awaited),
         "measures": _text(measures),
     }
 
@@ -242,8 +226,8 @@ def ranking_entries(ranking: Ranking) -> dict[str, Any]:
     }
 
 
-def held_entries(roles: Sequence[str], held: NDArray[Any]) -> dict[str, Any]:
-    return {"roles": roles, "held": _text(held)}
+def held_entries(roles: Sequence[str], held: NDArray[Any], candidates: NDArray[Any]) -> dict[str, Any]:
+    return {"roles": roles, "held": _text(held), "candidates": _text(candidates)}
 
 
 def frame_entries(frames: Iterable[Frame]) -> dict[str, Any]:

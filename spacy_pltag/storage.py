@@ -3,7 +3,7 @@
 import os
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,8 @@ from typing import Any
 import srsly
 
 from .errors import ModelError
+
+Migration = Callable[[dict[str, Any]], dict[str, Any]]
 
 
 def pack(kind: str, version: int, payload: dict[str, Any]) -> bytes:
@@ -20,8 +22,11 @@ def pack(kind: str, version: int, payload: dict[str, Any]) -> bytes:
     )
 
 
-def unpack(kind: str, version: int, data: bytes, source: str | Path) -> dict[str, Any]:
-    """The payload that `pack` was given. `source` names the data in errors."""
+def unpack(kind: str, version: int, data: bytes, source: str | Path, migrations: Sequence[Migration] = ()) -> dict[str, Any]:
+    """The payload that `pack` was given. `source` names the data in errors.
+
+    `migrations` bring an older payload up to date: the first from format 1 to 2, and so on.
+    """
     try:
         envelope = srsly.msgpack_loads(data)
         found, format_ = envelope["kind"], int(envelope["format"])
@@ -37,7 +42,10 @@ def unpack(kind: str, version: int, data: bytes, source: str | Path) -> dict[str
             f"{source}: the {kind} model has format {format_}, and this release reads up to "
             f"{version}; upgrade spacy-pltag"
         )
-    return srsly.msgpack_loads(envelope["body"])
+    payload = srsly.msgpack_loads(envelope["body"])
+    for migrate in migrations[format_ - 1 :] if payload else ():
+        payload = migrate(payload)
+    return payload
 
 
 @contextmanager

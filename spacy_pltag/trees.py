@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
+from .drawing.svg import draw_tree
 from .errors import InputError
 
 TOP = "TOP"
@@ -181,9 +182,6 @@ class Tree:
         return Tree.from_string, (str(self), overt)
 
     def _repr_html_(self) -> str:
-        # Jupyter's hook: the one place where a data type reaches up to the pictures.
-        from .viz.svg import draw_tree
-
         return draw_tree(self)
 
 

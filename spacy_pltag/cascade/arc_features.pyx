@@ -5,7 +5,7 @@ Those that mention a guide read the phrase-structure tree, and fire only where t
 
 from libc.stdint cimport uint64_t
 
-from ..linear.table cimport mix
+from ..linear.hashing cimport mix
 from .encoding cimport NONE, ROOT, Node, Word, bucket, count_between, label_of
 
 cdef enum Group:

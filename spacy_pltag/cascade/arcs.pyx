@@ -7,11 +7,12 @@ rougher model finds likely enough are scored at all.
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
-from ..linear.table cimport WeightTable, softmax
+from ..linear.hashing cimport Features
+from ..linear.online cimport Examples, Learner
+from ..linear.table cimport WeightTable, best_of, softmax, weigh, weigh_labels
 from .arc_features cimport describe_arc, describe_end, describe_family, describe_pair, describe_roughly
 from .eisner cimport best_heads
 from .encoding cimport ROOT, Encoded
-from .online cimport Examples, Features, Learner, best_of, weigh, weigh_labels
 
 cdef float LEAST_LIKELY_HEAD = 0.004
 # In training, the right arc must win by this much for its head, and again for its label.

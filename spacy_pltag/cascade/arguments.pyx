@@ -8,9 +8,10 @@ paper's names for the features.
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from ..linear.table cimport WeightTable, hash_text, mix, softmax
+from ..linear.hashing cimport Features, mix
+from ..linear.online cimport Examples
+from ..linear.table cimport WeightTable, hash_text, softmax, weigh, weigh_labels
 from .encoding cimport NONE, ROOT, Encoded, Node, Word, bucket, label_of, tag_pattern
-from .online cimport Examples, Features, weigh, weigh_labels
 from .paths cimport Path, TreePath, dependency_path, tree_path
 from .spans cimport best_edge
 

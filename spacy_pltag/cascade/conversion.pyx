@@ -7,9 +7,10 @@ So a classifier learns which child heads a phrase, from the treebank's own depen
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from ..linear.table cimport WeightTable, mix
+from ..linear.hashing cimport Features, mix
+from ..linear.online cimport Examples
+from ..linear.table cimport WeightTable, weigh
 from .encoding cimport NONE, ROOT, Encoded, Node, Word, label_of
-from .online cimport Examples, Features, weigh
 
 
 def set_guides(Encoded sentence, WeightTable table):

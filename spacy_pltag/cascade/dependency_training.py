@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..lemmas import Lemmatizer
+from ..linear.online import Examples, Learner, fit_online
 from ..linear.table import WeightTable
 from ..sentences import Sentence
 from ..trees import Tree
@@ -17,7 +18,6 @@ from .chunks import Chunker
 from .conversion import add_head_examples
 from .dependencies import DependencyModel, Preparer
 from .encoding import Encoded
-from .online import Examples, Learner, fit_online
 from .tagger import add_tag_examples, tag
 
 # How many weights each table keeps, which bounds the model's size.

@@ -1,7 +1,7 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from ..linear.table cimport mix
+from ..linear.hashing cimport mix
 
 cdef enum:
     ROOT = -1  # the head of the top word; also a word that can be read, like the margins
@@ -62,6 +62,7 @@ cdef class Encoded:
     cdef vector[Node] nodes  # parents first; empty without a tree
     cdef vector[uint64_t] kinds
     cdef vector[int] kinds_before
+    cdef vector[int32_t] heads, ranks  # for `span_head`
 
     cdef int head_of_span(self, int start, int end) noexcept nogil
     cdef int node_of_span(self, int start, int end) noexcept nogil

@@ -1,8 +1,11 @@
 """A sentence as hashes and indices, with whatever layers it has so far, for features to read."""
 
-from ..linear.table cimport hash_text, mix
+from ..linear.hashing cimport mix
+from ..linear.table cimport hash_text
+from ..propbank.span_heads cimport span_head
 
 from ..errors import InputError
+from ..propbank.span_heads import content_ranks
 from ..words import normalise
 
 
@@ -88,6 +91,7 @@ cdef class Encoded:
 
     def set_dependencies(self, heads, deps):
         self._check_length(heads, deps)
+        self.heads, self.ranks = heads, content_ranks(deps)
         cdef Word* words = self.words
         cdef Word* word
         cdef Word* head
@@ -123,17 +127,17 @@ cdef class Encoded:
             for i in range(word.start + 1, word.end - 1):
                 word.inner_tags |= <uint64_t>1 << (words[i].coarse & 63)
 
+    def rank_by_depth(self):
+        """Have the first of a span's highest words stand for it, content word or not."""
+        for i in range(self.n):
+            self.ranks[i] = -self.words[i].depth * self.n - i
+
     def _check_length(self, *layers):
         if any([len(layer) != self.n for layer in layers]):
             raise InputError(f"a layer of annotation does not fit its sentence of {self.n} words")
 
     cdef int head_of_span(self, int start, int end) noexcept nogil:
-        """The first of the words that are highest in the dependency tree."""
-        cdef int best = start, i
-        for i in range(start + 1, end):
-            if self.words[i].depth < self.words[best].depth:
-                best = i
-        return best
+        return span_head(self.heads.data(), self.ranks.data(), start, end)
 
     cdef int node_of_span(self, int start, int end) noexcept nogil:
         """The highest node over exactly these words, or NONE."""

@@ -3,12 +3,13 @@
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import srsly
 
-from ..rolesets import Rolesets
+from ..propbank.lexicon import SenseLexicon, joined, parts_of
+from ..propbank.rolesets import Rolesets
 
 _CACHE_SIZE = 20_000
 _PARTS_OF_SPEECH = "vnj"
@@ -35,21 +36,15 @@ class Lexicon:
     verbal: the kinds of the tags whose words are mostly predicates.
     rates: from a kind and a lemma, as in "n gift", to how often it is a predicate, from 1 up.
     seen: from a lemma to the senses that it has in the training data, separated by tabs.
-    listed: from a kind and a lemma to its senses in the frames files, phrasal ones included.
-    roles: from a sense to its roles and their descriptions in turn, separated by tabs.
-    forms: from a kind and an inflected word, as in "v slid", to its lemma in the frames files.
+    propbank: the frames files, with a lemma's phrasal senses listed under it too.
     default: the sense of a lemma that has no other, with {} for the lemma.
-
-    Lists are kept as strings because they load several times faster.
     """
 
     kinds: dict[str, str]
     verbal: list[str]
     rates: dict[str, int]
     seen: dict[str, str]
-    listed: dict[str, str]
-    roles: dict[str, str]
-    forms: dict[str, str]
+    propbank: SenseLexicon
     default: str
 
     def __post_init__(self) -> None:
@@ -79,27 +74,21 @@ class Lexicon:
             kinds,
             sorted({kind for tag, kind in kinds.items() if 2 * as_predicate[tag] > totals[tag]}),
             rates,
-            {lemma: "\t".join(dict.fromkeys(senses)) for lemma, senses in seen.items()},
-            {key: "\t".join(dict.fromkeys(senses)) for key, senses in listed.items()},
-            {
-                sense: "\t".join(" ".join(text.split()) for role in roles.items() for text in role)
-                for sense, roles in rolesets.roles.items()
-            },
-            rolesets.forms,
+            {lemma: joined(senses) for lemma, senses in seen.items()},
+            SenseLexicon.of(replace(rolesets, senses=listed)),
             patterns.most_common(1)[0][0],
         )
 
     def mend(self, words: Sequence[str], lemmas: Sequence[str], tags: Sequence[str]) -> list[str]:
         """The lemmas, with the frames files' own in place of a guess that they do not list."""
-        mended = list(lemmas)
-        for i, tag in enumerate(tags):
-            if (kind := self.kinds.get(tag)) and f"{kind} {lemmas[i]}" not in self.listed:
-                mended[i] = self.forms.get(f"{kind} {words[i].lower()}", lemmas[i])
-        return mended
+        return [
+            self.propbank.mend(self.kinds[tag], word, lemma) if tag in self.kinds else lemma
+            for word, lemma, tag in zip(words, lemmas, tags)
+        ]
 
     def knows(self, lemma: str, tag: str) -> bool:
         """Whether the lemma has a sense that is more than a guess."""
-        return lemma.lower() in self.seen or f"{self.kinds.get(tag)} {lemma.lower()}" in self.listed
+        return lemma.lower() in self.seen or self.propbank.knows(self.kinds.get(tag), lemma.lower())
 
     def evidence(self, lemmas: Sequence[str], tags: Sequence[str]) -> list[int | None]:
         """For each word, a code for what is known of its lemma; None if its tag rules it out."""
@@ -121,26 +110,25 @@ class Lexicon:
         return options
 
     def option(self, sense: str, rank: int = -1) -> Option:
-        descriptions = self.descriptions(sense)
+        descriptions = self.propbank.descriptions(sense)
         particle = sense.rpartition(".")[0].partition("_")[2].partition("_")[0]
         return Option(sense, rank, particle, " ".join(descriptions), descriptions)
 
-    def descriptions(self, sense: str) -> dict[str, str]:
-        parts = _split(self.roles.get(sense))
-        return dict(zip(parts[::2], parts[1::2]))
-
     def to_bytes(self) -> bytes:
         data = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+        data |= vars(data.pop("propbank"))
         return zlib.compress(srsly.msgpack_dumps(data))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Lexicon":
-        return cls(**srsly.msgpack_loads(zlib.decompress(data)))
+        state = srsly.msgpack_loads(zlib.decompress(data))
+        propbank = SenseLexicon(*map(state.pop, ("listed", "roles", "forms")))
+        return cls(**state, propbank=propbank)
 
     def _weigh(self, lemma: str, tag: str) -> int:
         """Whether it has a roleset, was ever a verb, and how often it was a predicate."""
         lower, kind = lemma.lower(), self.kinds[tag]
-        has_roleset = [f"{other} {lower}" in self.listed for other in (kind, *_PARTS_OF_SPEECH)]
+        has_roleset = [self.propbank.knows(other, lower) for other in (kind, *_PARTS_OF_SPEECH)]
         is_verb = any(f"{other} {lower}" in self.rates for other in self.verbal)
         rate = self.rates.get(f"{kind} {lower}", 0)
         code = self._evidence[lemma, tag] = (
@@ -149,18 +137,14 @@ class Lexicon:
         return code
 
     def _list_options(self, lemma: str, tag: str) -> list[Option]:
-        listed = _split(self.listed.get(f"{self.kinds.get(tag)} {lemma}"))
-        senses = listed + _split(self.seen.get(lemma))
+        listed = self.propbank.senses(self.kinds.get(tag), lemma)
+        senses = listed + parts_of(self.seen.get(lemma))
         for other in _PARTS_OF_SPEECH:
-            senses = senses or _split(self.listed.get(f"{other} {lemma}"))
+            senses = senses or self.propbank.senses(other, lemma)
         return [
             self.option(sense, min(listed.index(sense), 3) if sense in listed else -1)
             for sense in dict.fromkeys(senses or [self.default.replace("{}", lemma)])
         ]
-
-
-def _split(text: str | None) -> list[str]:
-    return text.split("\t") if text else []
 
 
 def _kinds(counts: Counter[Occurrence], listed: dict[str, list[str]]) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """The way from an argument up to a common ancestor and down to its predicate, in either tree."""
 
-from ..linear.table cimport mix
+from ..linear.hashing cimport mix
 from .encoding cimport NONE
 
 

@@ -7,9 +7,10 @@ from libc.math cimport expf
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from ..linear.table cimport WeightTable, hash_text, mix, softmax
+from ..linear.hashing cimport Features, mix
+from ..linear.online cimport Examples
+from ..linear.table cimport WeightTable, hash_text, softmax, weigh
 from .encoding cimport NONE, Encoded, Word, label_of, tag_pattern
-from .online cimport Examples, Features, weigh
 
 cdef enum:
     WINDOW = 8  # how far to each side the bags of words reach

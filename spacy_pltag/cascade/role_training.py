@@ -6,14 +6,14 @@ from typing import Any
 
 from ..frames import Frame
 from ..linear.maxent import fit_maxent
+from ..linear.online import Examples
 from ..linear.table import WeightTable
-from ..rolesets import Rolesets
+from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from .arguments import Candidates
 from .encoding import Encoded
 from .inference import repeatable_roles
 from .lexicon import Lexicon, Occurrence
-from .online import Examples
 from .packing import largest
 from .predicates import add_predicate_examples, add_sense_examples
 from .roles import RoleModel, Tables, encode

@@ -48,6 +48,7 @@ class RoleModel:
     roles: list[str]
     repeatable: dict[str, list[str]]
     tables: Tables
+    ranks_by_depth: bool = False  # as models of format 1 were trained
 
     def label(
         self, sentence: Sentence, settings: Settings, proposed: Sequence[Frame] | None = None
@@ -56,6 +57,8 @@ class RoleModel:
         tags = sentence.tags or []
         lemmas = self.lexicon.mend(sentence.words, sentence.lemmas or [], tags)
         encoded = encode(sentence, lemmas)
+        if self.ranks_by_depth:
+            encoded.rank_by_depth()
         evidence = self.lexicon.evidence(lemmas, tags)
         probabilities = predicate_probabilities(encoded, evidence, self.tables.predicates)
         theirs = {frame.predicate: frame for frame in proposed or ()}
@@ -122,12 +125,14 @@ class RoleModel:
             "roles": self.roles,
             "repeatable": self.repeatable,
             "tables": [pack_table(table) for table in self.tables],
+            "ranks_by_depth": self.ranks_by_depth,
         }
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "RoleModel":
         tables = Tables(*map(unpack_table, data["tables"]))
-        return cls(Lexicon.from_bytes(data["lexicon"]), data["roles"], data["repeatable"], tables)
+        lexicon = Lexicon.from_bytes(data["lexicon"])
+        return cls(lexicon, data["roles"], data["repeatable"], tables, data["ranks_by_depth"])
 
 
 def encode(sentence: Sentence, lemmas: Sequence[str] | None = None) -> Encoded:

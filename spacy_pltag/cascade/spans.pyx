@@ -10,7 +10,9 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from .encoding cimport NONE, Word
-from .online cimport Examples, Features, weigh
+from ..linear.hashing cimport Features
+from ..linear.online cimport Examples
+from ..linear.table cimport weigh
 
 
 cdef struct Edge:

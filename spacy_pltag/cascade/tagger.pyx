@@ -2,9 +2,10 @@
 
 from libcpp.vector cimport vector
 
-from ..linear.table cimport WeightTable
+from ..linear.hashing cimport Features
+from ..linear.online cimport Examples
+from ..linear.table cimport WeightTable, best_of, weigh_labels
 from .encoding cimport Encoded, Word
-from .online cimport Examples, Features, best_of, weigh_labels
 
 
 def tag(Encoded sentence, WeightTable table):

@@ -62,8 +62,8 @@ def items(
     """
     from tqdm import tqdm
 
-    from ..components.regions import measure_regions
     from ..formats.items import read_items, write_items
+    from ..stream.regions import measure_regions
 
     refuse_overwriting([file], output)
     found = read_items(file, **layout)

@@ -13,8 +13,8 @@ from ..words import MAX_WORD_LENGTH
 from .options import PipelineChoice, encoding_option, pipeline_options
 
 if TYPE_CHECKING:
-    from ..components.stream import Stream
-    from ..components.stream_steps import Step
+    from ..stream.steps import Step
+    from ..stream.stream import Stream
 
 EXAMPLES = """\b
 Examples:
@@ -57,10 +57,10 @@ def stream(
 ) -> None:
     """Parse FILE, or standard input, as it arrives, and write a JSON line for each word."""
     from ..components.store import analyses
-    from ..components.stream import Stream
     from ..formats.decoding import read_chunks, source_name
     from ..formats.writers.common import json_line
     from ..formats.writers.jsonl import DIGITS, to_json
+    from ..stream.stream import Stream
 
     nlp = pipeline.load()
     reader = Stream(nlp, split_sentences=kind == "text")

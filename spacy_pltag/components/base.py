@@ -9,7 +9,7 @@ from spacy.language import Language
 from spacy.pipeline import Pipe
 
 from ..errors import ModelError, PipelineError
-from ..storage import atomic_path, pack, unpack
+from ..storage import Migration, atomic_path, pack, unpack
 from . import store
 from .extensions import register_extensions
 from .loading import SHIPPED
@@ -22,7 +22,7 @@ class Component(Pipe):
     """A subclass gives `dump` and `restore`, and calls `require_weights` before it predicts."""
 
     factory: ClassVar[str]
-    format_version: ClassVar[int] = 1
+    migrations: ClassVar[tuple[Migration, ...]] = ()  # from format 1 to 2, and so on
 
     def __init__(self, nlp: Language, name: str, scorer: Any = None):
         register_extensions()
@@ -31,6 +31,10 @@ class Component(Pipe):
         self.name = name
         self.scorer = scorer
         self.has_weights = False  # set by `initialize`, or by loading
+
+    @property
+    def format_version(self) -> int:
+        return 1 + len(self.migrations)
 
     def dump(self) -> dict[str, Any]:
         """The trained state, as values that msgpack can store."""
@@ -90,10 +94,10 @@ class Component(Pipe):
         return self._read(data, file)
 
     def _read(self: _Self, data: bytes, source: str | Path) -> _Self:
-        if state := unpack(self.factory, self.format_version, data, source):
-            try:
+        try:
+            if state := unpack(self.factory, self.format_version, data, source, self.migrations):
                 self.restore(state)
-            except (KeyError, TypeError) as error:
-                raise ModelError(f"{source}: the {self.factory} model lacks {error}") from None
-            self.has_weights = True
+                self.has_weights = True
+        except (KeyError, TypeError) as error:
+            raise ModelError(f"{source}: the {self.factory} model lacks {error}") from None
         return self

@@ -7,7 +7,7 @@ from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
-from ..parser.lattice import Measures
+from ..search.lattice import Measures
 
 _OURS: dict[Any, tuple[str, ...]] = {
     Doc: ("prefix_trees", "triples", "frames", "role_spans"),

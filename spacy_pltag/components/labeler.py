@@ -9,15 +9,16 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..analysis import Analysis, frame_entries, held_entries
+from ..derivation.actions import Step
 from ..errors import InputError, PipelineError
-from ..grammar.actions import Step
 from ..grammar.heads import HeadRules
-from ..parser.lattice import Lattice
+from ..migrations.labellers import add_open_ends
+from ..propbank.rolesets import Rolesets
 from ..roles.lexicon import cluster_vectors
 from ..roles.propagation import RoleModel
 from ..roles.training import dump_model, restore_model, train_labeller
 from ..roles.walk import Walk
-from ..rolesets import Rolesets
+from ..search.lattice import Lattice
 from ..sentences import Sentence
 from . import store
 from .base import Component
@@ -27,6 +28,7 @@ class IncrementalLabeler(Component):
     """Gives each word's best analysis its triples, and the finished one its frames."""
 
     factory = "isrl_labeler"
+    migrations = (add_open_ends,)
     _role_model: RoleModel
 
     @property
@@ -100,7 +102,7 @@ class IncrementalLabeler(Component):
 
 def role_entries(walk: Walk, endings: Any) -> dict[str, Any]:
     """What a walk adds to its sentence's record, if the sentence ends here."""
-    return held_entries(walk.model.roles, walk.held()) | frame_entries(walk.frames(endings))
+    return held_entries(walk.model.roles, *walk.prefix_rows()) | frame_entries(walk.frames(endings))
 
 
 def parsed_sentences(doc: Doc, needed_by: str) -> list[store.Stored]:

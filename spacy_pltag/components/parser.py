@@ -15,16 +15,17 @@ from ..analysis import Analysis, Record, lattice_entries
 from ..errors import InputError, PipelineError
 from ..grammar.extraction import Grammar
 from ..grammar.heads import HeadRules
-from ..parser.lexicon import Lexicon
-from ..parser.pieces import WordPieces
-from ..parser.scorer import Scorer
-from ..parser.search import Search
+from ..migrations.parser import add_slots
+from ..model.lexicon import Lexicon
+from ..model.pieces import WordPieces
+from ..model.scorer import Scorer
+from ..search.beam import Search
 from ..sentences import MAX_SENTENCE_LENGTH, Sentence, warn_of_split
 from . import store
 from .base import Component
 
 if TYPE_CHECKING:
-    from ..parser.trainer import Key, Trainer
+    from ..model.trainer import Key, Trainer
 
 
 class Preset(NamedTuple):
@@ -40,6 +41,7 @@ class PLTAGParser(Component):
     """Parses and tags from left to right. docs/components.md describes the settings."""
 
     factory = "pltag_parser"
+    migrations = (add_slots,)
 
     def __init__(
         self,
@@ -157,7 +159,7 @@ class PLTAGParser(Component):
         spoken_share: float = 0.0,
     ) -> None:
         """Extract a grammar and start a new network. Without any trees, keep the shipped one."""
-        from ..parser.trainer import Trainer
+        from ..model.trainer import Trainer
 
         golds = _gold_trees(get_examples())
         if not golds:
@@ -183,8 +185,8 @@ class PLTAGParser(Component):
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
         trainer = self._require_trainer()
-        encoded = [trainer.encode(key, read) for key, read in _gold_trees(examples)]
-        if sentences := [sentence for sentence in encoded if sentence is not None]:
+        numbered = [trainer.number(key, read) for key, read in _gold_trees(examples)]
+        if sentences := [sentence for sentence in numbered if sentence is not None]:
             parts = trainer.accumulate(sentences, drop)
             losses[self.name] += parts["tags"] + parts["classes"] + parts["actions"]
         if sgd:
@@ -220,14 +222,14 @@ class PLTAGParser(Component):
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        grammar, lexicon = Grammar(**state["grammar"]), Lexicon(**state["lexicon"])
+        grammar, lexicon = Grammar.from_dict(state["grammar"]), Lexicon(**state["lexicon"])
         self._network = Scorer(grammar, lexicon, WordPieces(state["pieces"]), state["weights"])
         self._trainer = None
         self.rules, self.spoken_share = HeadRules(**state["rules"]), state["spoken_share"]
         self.breaks_need_space = state["breaks_need_space"]
 
     def _require_trainer(self) -> "Trainer":
-        from ..parser.trainer import Trainer
+        from ..model.trainer import Trainer
 
         if self._trainer is None:
             if self.network.sizes != self.model.attrs["sizes"]:

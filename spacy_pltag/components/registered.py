@@ -14,9 +14,9 @@ def parser_network(
     embed_width: int = 96,
     vector_width: int = 128,
 ) -> Model:
-    from ..parser import network
+    from ..model import architecture
 
-    return network.parser_network(
+    return architecture.parser_network(
         depth, width, hidden_width, hindsight_width, embed_width, vector_width
     )
 

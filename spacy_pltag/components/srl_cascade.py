@@ -14,7 +14,8 @@ from ..analysis import Analysis, frame_entries
 from ..cascade.roles import RoleModel, Settings
 from ..errors import InputError, PipelineError
 from ..frames import Frame
-from ..rolesets import Rolesets
+from ..migrations.labellers import keep_span_heads
+from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from . import store
 from .base import Component
@@ -30,6 +31,7 @@ class SRLCascade(Component):
     """Whole-sentence frames, merged with the labeller's. docs/cascade.md has the settings."""
 
     factory = "srl_cascade"
+    migrations = (keep_span_heads,)
     _role_model: RoleModel
 
     def __init__(

@@ -20,7 +20,7 @@ from ..errors import ModelError, PipelineError
 from ..sentences import WORD_LABELS, Sentence
 
 EXTENSION = "pltag"
-FORMAT = 1
+FORMAT = 2
 
 _Key = Any  # ("._.", EXTENSION, start, end), though spaCy types the keys of `user_data` as strings
 
@@ -65,7 +65,7 @@ def write(tokens: Sequence[Token], entries: Record) -> Stored:
 
 def update(stored: Stored, entries: Record) -> Stored:
     """Add to a record. Records are replaced, never changed, since copies of a Doc share them."""
-    record = {**stored.analysis.record, **entries}
+    record = {**stored.analysis.record, **entries, "format": FORMAT}
     stored.tokens[0].doc.user_data[_key(stored.tokens)] = record
     return Stored(stored.tokens, Analysis(stored.analysis.words, record, stored.analysis.spaces))
 

@@ -8,16 +8,14 @@ from .. import frames as plain
 from .store import Stored, stored_at
 
 
-class Triple(NamedTuple):
-    """An end not yet read is None."""
-
+class _TokenEnds(NamedTuple):
     role: str
     argument: Token | None
     predicate: Token | None
 
-    @property
-    def is_complete(self) -> bool:
-        return self.argument is not None and self.predicate is not None
+
+class Triple(_TokenEnds, plain.RoleTriple):
+    """An end not yet read is None, and the triple then has `candidates`."""
 
 
 class Argument(NamedTuple):
@@ -64,7 +62,7 @@ class Frames(list[Frame]):
 
 def bind_triple(stored: Stored, triple: plain.Triple) -> Triple:
     ends = (None if end is None else stored.tokens[end] for end in triple[1:])
-    return Triple(triple.role, *ends)
+    return Triple(triple.role, *ends).like(triple)
 
 
 def bind_frame(stored: Stored, frame: plain.Frame) -> Frame:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, islice
 
 from ..analysis import Analysis
-from ..grammar.prefix import replay
+from ..derivation.prefix import replay
 from ..trees import TOP, Tree
 from .counts import Annotated, Counts, overlap, rate
 

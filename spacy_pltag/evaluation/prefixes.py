@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..analysis import Analysis
+from ..derivation.actions import Step
+from ..derivation.prefix import replay
 from ..frames import Triple, triples_of
-from ..grammar.actions import Step
-from ..grammar.prefix import replay
 from ..trees import Tree
 from .brackets import Bracket, GoldTree, phrases, scored
 from .counts import Annotated, Counts, f1, overlap, rate, total

@@ -7,11 +7,11 @@ from functools import lru_cache
 
 from ..frames import Argument, Frame
 from ..grammar.heads import HeadRules
+from ..propbank.span_heads import dependency_head
 from ..sentences import Sentence
 from ..trees import Tree, split_label
 
 _SHORT_ROLE = re.compile(r"((?:[CR]-)?)A(?=[\dAM](?:-|$))")
-_FUNCTION_RELATIONS = ("punct", "case", "mark", "cc", "det", "aux", "aux:pass", "cop")
 
 _split_label = lru_cache(maxsize=4096)(split_label)
 
@@ -30,19 +30,6 @@ def make_frame(predicate: int, sense: str, args: Iterable[Argument]) -> Frame:
     """A frame as the package keeps them: arguments in order, and the predicate not among them."""
     kept = (arg._replace(role=long_role(arg.role)) for arg in args if arg.role not in ("V", "C-V"))
     return Frame(predicate, sense, tuple(sorted(kept, key=lambda arg: (arg.start, arg.end))))
-
-
-def dependency_head(start: int, end: int, heads: Sequence[int], deps: Sequence[str]) -> int:
-    """The word of a span whose head lies outside it.
-
-    Of several, it is the content word that governs most of the span, and then the first.
-    """
-    governed = dict.fromkeys((i for i in range(start, end) if not start <= heads[i] < end), 0)
-    for word in range(start, end):
-        while word not in governed:
-            word = heads[word]
-        governed[word] += 1
-    return max(governed, key=lambda i: (deps[i] not in _FUNCTION_RELATIONS, governed[i]))
 
 
 def argument_of(sentence: Sentence, role: str, start: int, end: int) -> Argument:

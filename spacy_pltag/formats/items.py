@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..parser.lattice import Measures
+from ..search.lattice import Measures
 from .decoding import source_name
 from .tables import Row, Table, plain_name, read_table
 from .writers.tsv import spreadsheet_safe

@@ -1,1 +1,1 @@
-"""PLTAG: head rules, the steps of a derivation, prefix trees and the oracle."""
+"""From a treebank to a PLTAG: heads, derivations, actions and templates."""

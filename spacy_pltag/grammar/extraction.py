@@ -1,8 +1,8 @@
-"""The grammar that a treebank's derivations use: its actions by site, and its templates by tag."""
+"""The grammar that a treebank's derivations use: its actions by site, and its templates."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..derivation.actions import DEPENDENT, FILLER, Action, Step, read_action
+from ..derivation.prefix import PrefixTree
 from ..trees import TOP
-from .actions import DEPENDENT, Action, Step, Template, read_action
-from .prefix import PrefixTree
+from .templates import Template, TemplateTries
 
-MIN_TEMPLATE_COUNT = 3
+# A site's label, whether it has its head, and an action there.
+Use = tuple[str, bool, Action]
 
 
 @dataclass
@@ -30,16 +32,20 @@ class Grammar:
     actions: list[str]
     sites: NDArray[np.int32]
     prediction_costs: NDArray[np.float32]  # -log2 of the prediction tree's relative frequency
-    templates: list[str]
-    template_starts: NDArray[np.int32]  # by tag
+    templates: TemplateTries
 
     @classmethod
-    def extract(cls, derivations: Sequence[Sequence[Step]]) -> "Grammar":
-        uses: Counter[tuple[str, bool, Action]] = Counter()
+    def extract(cls, derivations: Iterable[Sequence[Step]]) -> "Grammar":
+        uses: Counter[Use] = Counter()
         templates: Counter[Template] = Counter()
         for steps in derivations:
-            uses.update((*site, step.action) for site, step in zip(sites_of(steps), steps))
-            templates.update(Template(step.action.tag, step.slots) for step in steps)
+            for use, own in parts_of(steps):
+                uses[use] += 1
+                templates.update(own)
+        return cls.from_counts(uses, templates)
+
+    @classmethod
+    def from_counts(cls, uses: Counter[Use], templates: Counter[Template]) -> "Grammar":
         tag_counts: Counter[str] = Counter()
         predictions: Counter[tuple[str, ...]] = Counter()
         names: set[str] = set()
@@ -49,25 +55,27 @@ class Grammar:
             names.update(action.wrap, (label for _, label in action.path))
         # With this one, some word can follow any prefix, however small the treebank.
         last_resort = Action(((DEPENDENT, tag_counts.most_common(1)[0][0]),))
-        uses[TOP, True, last_resort] += 0
+        uses = Counter({(TOP, True, last_resort): 0, **uses})
 
         labels, tags = ["", TOP, *sorted(names)], sorted(tag_counts)
         ids = {label: index for index, label in enumerate(labels)}
         rows = sorted((ids[label] * 2 + headed, a.tag, str(a), a) for label, headed, a in uses)
         costs = {p: math.log2(predictions.total() / n) for p, n in predictions.items() if n}
-        kept = sorted(_common_templates(templates) | {Template(tag) for tag in tags})
         return cls(
             labels,
             tags,
             [text for _, _, text, _ in rows],
             np.array([site for site, *_ in rows], np.int32),
             np.array([costs.get(action.prediction, 0) for *_, action in rows], np.float32),
-            [str(template) for template in kept],
-            np.cumsum([0, *Counter(template.tag for template in kept).values()], dtype=np.int32),
+            TemplateTries.extract(templates, ids),
         )
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    @classmethod
+    def from_dict(cls, state: dict[str, Any]) -> "Grammar":
+        return cls(**{**state, "templates": TemplateTries(**state["templates"])})
 
     @cached_property
     def label_ids(self) -> dict[str, int]:
@@ -85,43 +93,31 @@ class Grammar:
 
     def action_ids(self, steps: Sequence[Step]) -> list[int] | None:
         """Each step's row, or None if the grammar lacks one of them."""
-        keys = [(*site, step.action) for site, step in zip(sites_of(steps), steps)]
-        ids = [self._action_ids.get(key, -1) for key in keys]
+        ids = [self.action_id(use) for use, _ in parts_of(steps)]
         return None if -1 in ids else ids
 
-    def template_id(self, step: Step) -> int:
-        """The step's template, or the same without anchors, or -1 if both are too rare."""
-        template = Template(step.action.tag, step.slots)
-        ids = self._template_ids
-        return ids.get(str(template), ids.get(str(_unanchored(template)), -1))
+    def action_id(self, use: Use) -> int:
+        """-1 if there is none. Where templates do not bind, filling a slot is like adjoining."""
+        if use not in self._action_ids and not self.templates.binds:
+            label, has_head, action = use
+            if action.path[0][0] in (DEPENDENT, FILLER):
+                use = label, has_head, action.filling(not action.fills_slot)
+        return self._action_ids.get(use, -1)
 
     @cached_property
-    def _action_ids(self) -> dict[tuple[str, bool, Action], int]:
+    def _action_ids(self) -> dict[Use, int]:
         return {
             (self.labels[site // 2], bool(site % 2), read_action(text)): index
             for index, (site, text) in enumerate(zip(self.sites.tolist(), self.actions))
         }
 
-    @cached_property
-    def _template_ids(self) -> dict[str, int]:
-        return {text: index for index, text in enumerate(self.templates)}
 
-
-def sites_of(steps: Iterable[Step]) -> Iterable[tuple[str, bool]]:
-    """The label of each step's site, and whether it had its head. TOP has, after the first word."""
+def parts_of(steps: Iterable[Step]) -> Iterator[tuple[Use, list[Template]]]:
+    """What each step of a derivation takes from the grammar."""
     prefix = PrefixTree()
     for step in steps:
-        site = prefix.fringe[-1 - step.site]
-        yield site.label, bool(prefix.words) and not site.is_predicted
+        use = *prefix.site(step.site), step.action
         prefix.apply(step, "")
-
-
-def _unanchored(template: Template) -> Template:
-    return Template(template.tag, tuple(slot._replace(anchor="") for slot in template.slots))
-
-
-def _common_templates(counts: Counter[Template]) -> set[Template]:
-    pooled: Counter[Template] = Counter()
-    for template, count in counts.items():
-        pooled[template if count >= MIN_TEMPLATE_COUNT else _unanchored(template)] += count
-    return {template for template, count in pooled.items() if count >= MIN_TEMPLATE_COUNT}
+        tag, slots = step.action.tag, step.slots or ()
+        labels = dict.fromkeys(prefix.spine)
+        yield use, [(x, tag, tuple(slot for slot in slots if slot.parent == x)) for x in labels]

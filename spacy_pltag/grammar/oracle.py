@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ..derivation.actions import DEPENDENT, HEAD, LEFT_ARGUMENT, Action, Slot, Step
 from ..errors import InputError
 from ..frames import Frame, is_core
 from ..trees import TOP, Tree, split_label
-from .actions import DEPENDENT, HEAD, LEFT_ARGUMENT, Action, Slot, Step
 from .heads import HeadRules
 
 
@@ -150,4 +150,4 @@ def _step(leaf: _Phrase, fringe: list[_Phrase], slots: tuple[Slot, ...]) -> Step
         tuple(node.label for node in wrap),
         site.link if wrap else "",
     )
-    return Step(closed, action, slots, place.fills_slot)
+    return Step(closed, action.filling(place.fills_slot), slots)

@@ -1,39 +1,41 @@
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-
-cdef inline uint64_t mix(uint64_t seed, uint64_t value) noexcept nogil:
-    """Fold one more value into a feature's hash. Saved models depend on it."""
-    cdef uint64_t product = (seed * <uint64_t>0x9E3779B97F4A7C15ULL + value + 1) * <uint64_t>0xD6E8FEB86659FD93ULL
-    return product ^ (product >> 32)
+from .hashing cimport Features, KeyTable
 
 
-cdef inline uint32_t feature_key(uint64_t feature) noexcept nogil:
-    # Zero marks an empty bucket.
-    return <uint32_t>feature if <uint32_t>feature else 1
-
-
-cdef struct Bucket:
-    uint32_t key
-    uint32_t value  # with one label, the weight's bits; else where the feature's entries start
-
-
-cdef struct Entry:
+cdef struct LabelWeight:
     uint16_t label
     uint16_t is_last
     float weight
 
 
 cdef class WeightTable:
-    cdef vector[Bucket] buckets
-    cdef vector[Entry] entries
+    # A key's weight as bits or, with several labels, where its `label_weights` start.
+    cdef KeyTable[uint32_t, uint32_t] rows
+    cdef vector[LabelWeight] label_weights
     cdef vector[float] biases
-    cdef uint32_t mask
     cdef readonly int n_labels
     cdef dict _arrays
 
     cdef void score(self, const uint32_t* keys, int n, float* scores) noexcept nogil
     cdef float total(self, const uint32_t* keys, int n) noexcept nogil
+
+
+cdef inline float weigh(WeightTable table, Features& features) noexcept nogil:
+    return table.total(features.keys.data(), features.keys.size())
+
+
+cdef inline void weigh_labels(WeightTable table, Features& features, float* scores) noexcept nogil:
+    table.score(features.keys.data(), features.keys.size(), scores)
+
+
+cdef inline int best_of(const float* scores, int n) noexcept nogil:
+    cdef int best = 0, i
+    for i in range(1, n):
+        if scores[i] > scores[best]:
+            best = i
+    return best
 
 
 cpdef uint64_t hash_text(str text)

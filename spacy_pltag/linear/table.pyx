@@ -5,15 +5,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-cdef extern from *:
-    """
-    #if defined(__GNUC__)
-    #define PLTAG_PREFETCH(address) __builtin_prefetch(address)
-    #else
-    #define PLTAG_PREFETCH(address)
-    #endif
-    """
-    void prefetch "PLTAG_PREFETCH"(const void* address) noexcept nogil
+from .hashing cimport mix
 
 
 cpdef uint64_t hash_text(str text):
@@ -60,20 +52,18 @@ cdef class WeightTable:
             or self._arrays["counts"].min(initial=1) < 1
         ):
             raise ValueError("the arrays of a weight table do not fit together")
-        self.mask = (1 << int(len(key) * 1.6 + 1).bit_length()) - 1
-        self.buckets.assign(self.mask + 1, Bucket(0, 0))
-        cdef uint32_t start = 0, at
+        self.rows.clear(len(key))
+        self.label_weights.push_back(LabelWeight(0, True, 0))  # a missing key leads here
+        cdef uint32_t start = 0
         cdef Py_ssize_t i, j
         for i in range(len(key)):
-            at = key[i] & self.mask
-            while self.buckets[at].key:
-                at = (at + 1) & self.mask
-            self.buckets[at] = Bucket(key[i], start)
             if self.n_labels == 1:
-                memcpy(&self.buckets[at].value, &weight[start], sizeof(float))
+                memcpy(self.rows.at(key[i]), &weight[start], sizeof(float))
             else:
-                for j in range(count[i]):
-                    self.entries.push_back(Entry(label[start + j], j == count[i] - 1, weight[start + j]))
+                self.rows.at(key[i])[0] = self.label_weights.size()
+                for j in range(start, start + count[i]):
+                    self.label_weights.push_back(LabelWeight(label[j], False, weight[j]))
+                self.label_weights.back().is_last = True
             start += count[i]
 
     @classmethod
@@ -81,7 +71,8 @@ cdef class WeightTable:
         """From a features-by-labels matrix, dropping the weights no larger than `smallest`."""
         kept = np.abs(weights) > smallest
         counts = kept.sum(axis=1)
-        return cls(np.asarray(keys)[counts > 0], counts[counts > 0], kept.nonzero()[1], weights[kept], biases)
+        used = counts > 0
+        return cls(np.asarray(keys)[used], counts[used], kept.nonzero()[1], weights[kept], biases)
 
     def to_dict(self):
         """Arrays that msgpack can store, and that `WeightTable(**arrays)` reads."""
@@ -105,34 +96,25 @@ cdef class WeightTable:
         if self.n_labels == 1:
             scores[0] = self.total(keys, n)
             return
-        cdef const Entry* entry
-        cdef uint32_t at
+        cdef const LabelWeight* entry
         cdef int i
         memcpy(scores, self.biases.data(), self.n_labels * sizeof(float))
+        self.rows.prefetch(keys, n)
         for i in range(n):
-            prefetch(&self.buckets[keys[i] & self.mask])
-        for i in range(n):
-            at = keys[i] & self.mask
-            while self.buckets[at].key and self.buckets[at].key != keys[i]:
-                at = (at + 1) & self.mask
-            if self.buckets[at].key:
-                entry = &self.entries[self.buckets[at].value]
+            entry = &self.label_weights[self.rows.get(keys[i])]
+            scores[entry.label] += entry.weight
+            while not entry.is_last:
+                entry += 1
                 scores[entry.label] += entry.weight
-                while not entry.is_last:
-                    entry += 1
-                    scores[entry.label] += entry.weight
 
     cdef float total(self, const uint32_t* keys, int n) noexcept nogil:
         """The score of a table with one label."""
         cdef float result = self.biases[0], weight = 0
-        cdef uint32_t at
+        cdef uint32_t bits
         cdef int i
+        self.rows.prefetch(keys, n)
         for i in range(n):
-            prefetch(&self.buckets[keys[i] & self.mask])
-        for i in range(n):
-            at = keys[i] & self.mask
-            while self.buckets[at].key and self.buckets[at].key != keys[i]:
-                at = (at + 1) & self.mask
-            memcpy(&weight, &self.buckets[at].value, sizeof(float))
+            bits = self.rows.get(keys[i])
+            memcpy(&weight, &bits, sizeof(float))
             result += weight
         return result

@@ -5,7 +5,7 @@ from .features cimport N_DENSE
 
 
 # A hypothesis as the perceptron sees it: what its last step added, and how right it is.
-cdef struct Candidate:
+cdef struct Observed:
     int64_t first_key
     int32_t n_added
     int32_t n_removed
@@ -19,6 +19,6 @@ cdef struct Candidate:
 
 cdef class Beams:
     cdef vector[uint32_t] keys
-    cdef vector[Candidate] candidates
+    cdef vector[Observed] candidates
     cdef vector[int64_t] sentences  # where each starts, and where the last ends
     cdef readonly int64_t gold_brackets

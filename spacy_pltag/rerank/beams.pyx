@@ -3,7 +3,7 @@
 from libcpp.algorithm cimport sort
 
 from ..linear.table cimport WeightTable, hash_text
-from ..parser.edges cimport Ending
+from ..search.edges cimport Ending
 from ..roles.forest cimport Phrase
 from ..roles.propagation cimport Revision, RoleModel
 from .features cimport frame_keys
@@ -56,7 +56,7 @@ cdef class Recorder(RankedWalk):
     cdef Beams beams
     cdef vector[int32_t] positions
     cdef vector[Bracket] gold
-    cdef vector[Candidate] recorded, closed  # by hypothesis; `closed` counts finished phrases only
+    cdef vector[Observed] recorded, closed  # by hypothesis; `closed` counts finished phrases only
     cdef vector[uint32_t] old_keys
     cdef vector[bint] used
 
@@ -64,19 +64,19 @@ cdef class Recorder(RankedWalk):
         pass
 
     cdef void _grown(self, int index) noexcept nogil:
-        cdef Candidate candidate
+        cdef Observed candidate
         cdef bint is_finished = self.hypotheses[index].edge < 0
         self._describe(index)
         candidate.score, candidate.dense = self.hypotheses[index].score, self.dense
         candidate.column = self.forest.phrases[self.hypotheses[index].growth.leaf].start + is_finished
-        if not is_finished and not self.standings[index].is_awake:
+        if not is_finished and not self.rank_scores[index].is_awake:
             candidate.column = -1
         self._record_keys(index, &candidate)
         self._count_brackets(index, &candidate)
         self.recorded.resize(self.hypotheses.size())
         self.recorded[index] = candidate
 
-    cdef void _record_keys(self, int index, Candidate* candidate) noexcept nogil:
+    cdef void _record_keys(self, int index, Observed* candidate) noexcept nogil:
         cdef int at = self.hypotheses[index].revision
         cdef const Revision* revision
         cdef size_t i, j = 0, kept = 0
@@ -104,7 +104,7 @@ cdef class Recorder(RankedWalk):
         self.beams.keys.insert(self.beams.keys.end(), self.keys.begin(), self.keys.end())
         self.beams.keys.insert(self.beams.keys.end(), self.old_keys.begin(), self.old_keys.end())
 
-    cdef void _count_brackets(self, int index, Candidate* candidate) noexcept nogil:
+    cdef void _count_brackets(self, int index, Observed* candidate) noexcept nogil:
         """An open phrase is right if a gold one with its label and start covers the last word."""
         cdef const Phrase* phrase = &self.forest.phrases[self.hypotheses[index].growth.closed]
         self.closed.resize(self.hypotheses.size())
@@ -122,11 +122,11 @@ cdef class Recorder(RankedWalk):
             phrase = &self.forest.phrases[phrase.parent]
             self._match(candidate, phrase, -1, word)
 
-    cdef void _match(self, Candidate* candidate, const Phrase* phrase, int end, int word) noexcept nogil:
+    cdef void _match(self, Observed* candidate, const Phrase* phrase, int end, int word) noexcept nogil:
         cdef size_t i
         candidate.predicted += 1
         for i in range(self.gold.size()):
-            if self.gold[i].label == phrase.label.name and self.gold[i].start == self.positions[phrase.start] and not self.used[i]:
+            if self.gold[i].label == phrase.category.name and self.gold[i].start == self.positions[phrase.start] and not self.used[i]:
                 if self.gold[i].end == end if end >= 0 else self.gold[i].last_word >= word:
                     self.used[i] = True
                     candidate.matched += 1

@@ -1,9 +1,9 @@
 from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
-from ..roles.forest cimport Growth
+from ..derivation.fringe cimport Growth
 from ..roles.propagation cimport Propagation
-from ..roles.symbols cimport Move
+from ..roles.symbols cimport Attachment
 
 # Feature groups, in the order of `GROUPS`. A key's top bits name its group.
 cdef enum:
@@ -31,5 +31,5 @@ cdef enum:
     N_DENSE = 7
 
 
-cdef void step_keys(Propagation forest, Growth growth, const Move* move, const Move* previous, int groups, vector[uint32_t]& keys) noexcept nogil
+cdef void step_keys(Propagation forest, Growth growth, const Attachment* move, const Attachment* previous, int groups, vector[uint32_t]& keys) noexcept nogil
 cdef void frame_keys(Propagation forest, int frame, int groups, vector[uint32_t]& keys) noexcept nogil

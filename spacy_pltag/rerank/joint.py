@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from ..derivation.prefix import replay
 from ..frames import Frame
-from ..grammar.prefix import replay
-from ..parser.lattice import Lattice
 from ..roles.propagation import RoleModel
 from ..roles.walk import Walk
+from ..search.lattice import Lattice
 from ..trees import Tree
 
 

@@ -7,8 +7,9 @@ import random
 
 import numpy as np
 
+from ..linear.hashing cimport KeyTable
 from ..linear.table cimport WeightTable
-from .beams cimport Beams, Candidate
+from .beams cimport Beams, Observed
 from .features cimport GROUP_SHIFT, N_DENSE, N_SUMMED
 
 from .features import DENSE_GROUPS, group_mask
@@ -16,12 +17,12 @@ from .ranker import Weights
 
 
 cdef struct Feature:
-    uint32_t key
     float weight
+    uint32_t row  # of its `Updates`, counted from 1
 
 
-cdef struct History:
-    double weighted_updates  # each times its sentence's number, from which the average follows
+cdef struct Updates:
+    double weighted  # each times its sentence's number, from which the average follows
     int32_t last_sentence
     int32_t n_sentences
 
@@ -37,9 +38,8 @@ cdef class Perceptron:
     cdef list groups
     cdef int mask
     cdef float rate, dense_rate, hope, fear, end_weight
-    cdef vector[Feature] features
-    cdef vector[History] histories
-    cdef size_t n_features
+    cdef KeyTable[uint32_t, Feature] features
+    cdef vector[Updates] updates
     cdef float dense[N_DENSE]
     cdef double dense_updates[N_DENSE]
     cdef bint dense_is_used[N_DENSE]
@@ -50,8 +50,6 @@ cdef class Perceptron:
         self.groups, self.mask = list(groups), group_mask(groups)
         self.rate, self.dense_rate, self.hope, self.fear, self.end_weight = rate, dense_rate, hope, fear, end_weight
         self.dense_is_used = [group in groups for group in DENSE_GROUPS]
-        self.features.resize(1 << 12)
-        self.histories.resize(1 << 12)
 
     def train(self, Beams beams not None, int epochs, int seed=0):
         cdef list order = list(range(len(beams)))
@@ -68,24 +66,19 @@ cdef class Perceptron:
         cdef vector[uint32_t] keys
         cdef vector[float] values
         cdef double clock = max(self.clock, 1)
-        cdef size_t i
-        for i in range(self.features.size()):
-            if self.features[i].key and self.histories[i].n_sentences >= min_sentences:
-                keys.push_back(self.features[i].key)
-                values.push_back(self.features[i].weight - self.histories[i].weighted_updates / clock)
+        cdef Feature feature
+        for key in self.features.all_keys():
+            feature = self.features.get(key)
+            if self.updates[feature.row - 1].n_sentences >= min_sentences:
+                keys.push_back(key)
+                values.push_back(feature.weight - self.updates[feature.row - 1].weighted / clock)
         table = WeightTable.from_matrix(np.array(keys, "u4"), np.array(values, "f")[:, None], [0], smallest)
         return Weights(table, [self.dense[i] - self.dense_updates[i] / clock for i in range(N_DENSE)], self.groups)
 
-    cdef inline size_t _find(self, uint32_t key) noexcept:
-        cdef size_t mask = self.features.size() - 1, at = key & mask
-        while self.features[at].key and self.features[at].key != key:
-            at = (at + 1) & mask
-        return at
-
     cdef void _learn(self, Beams beams, int sentence) noexcept:
-        cdef const Candidate* candidates = &beams.candidates[beams.sentences[sentence]]
+        cdef const Observed* candidates = &beams.candidates[beams.sentences[sentence]]
         cdef int n = beams.sentences[sentence + 1] - beams.sentences[sentence], i, j, hoped = -1, feared = -1
-        cdef const Candidate* candidate
+        cdef const Observed* candidate
         cdef const uint32_t* keys
         cdef float gain, step
         cdef float dense[N_DENSE]
@@ -99,7 +92,7 @@ cdef class Perceptron:
             gain = self.gains[candidate.back] if candidate.back >= 0 else 0
             for j in range(candidate.n_added + candidate.n_removed):
                 if self.mask >> (keys[j] >> GROUP_SHIFT) & 1:
-                    gain += self.features[self._find(keys[j])].weight * (1 if j < candidate.n_added else -1)
+                    gain += self.features.get(keys[j]).weight * (1 if j < candidate.n_added else -1)
             self.gains[i], self.totals[i] = gain, candidate.score
             for j in range(N_SUMMED):
                 self.gains[i] += self.dense[j] * candidate.dense[j]
@@ -142,30 +135,17 @@ cdef class Perceptron:
         self.clock += 1
 
     cdef void _update(self, uint32_t key, float step, int sentence) noexcept:
-        if 2 * self.n_features > self.features.size():
-            self._enlarge()
-        cdef size_t at = self._find(key)
-        cdef History* history = &self.histories[at]
-        if not self.features[at].key:
-            self.features[at].key, history.last_sentence = key, -1
-            self.n_features += 1
-        self.features[at].weight += step
-        history.weighted_updates += step * self.clock
-        history.n_sentences += history.last_sentence != sentence
-        history.last_sentence = sentence
-
-    cdef void _enlarge(self) noexcept:
-        cdef vector[Feature] features = vector[Feature](2 * self.features.size())
-        cdef vector[History] histories = vector[History](features.size())
-        cdef size_t i, at
-        self.features.swap(features)
-        self.histories.swap(histories)
-        for i in range(features.size()):
-            if features[i].key:
-                at = self._find(features[i].key)
-                self.features[at], self.histories[at] = features[i], histories[i]
+        cdef Feature* feature = self.features.at(key)
+        if not feature.row:
+            self.updates.push_back(Updates(0, -1, 0))
+            feature.row = self.updates.size()
+        cdef Updates* updates = &self.updates[feature.row - 1]
+        feature.weight += step
+        updates.weighted += step * self.clock
+        updates.n_sentences += updates.last_sentence != sentence
+        updates.last_sentence = sentence
 
 
-cdef inline int errors(const Candidate* candidate) noexcept:
+cdef inline int errors(const Observed* candidate) noexcept:
     """Wrong brackets plus missed ones, less the number of gold brackets, which all share."""
     return candidate.predicted - 2 * candidate.matched

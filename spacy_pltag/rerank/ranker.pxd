@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, uint32_t
 from libcpp.vector cimport vector
 
 from ..linear.table cimport WeightTable
-from ..parser.edges cimport Ending
+from ..search.edges cimport Ending
 from ..roles.walk cimport Hypothesis, Walk
 from .features cimport N_DENSE
 
@@ -14,13 +14,13 @@ cdef class Weights:
     cdef int mask
 
 
-cdef struct Standing:
+cdef struct RankScore:
     float gain  # what the features have added along the way
     float total
     bint is_awake
 
 
-cdef struct Entry:
+cdef struct Extension:
     float key
     int32_t back
     int32_t edge
@@ -32,15 +32,14 @@ cdef class RankedWalk(Walk):
     cdef readonly int width
     cdef readonly float margin
     cdef readonly bint prunes
-    cdef vector[Standing] standings
+    cdef vector[RankScore] rank_scores
     cdef vector[float] levels, frame_scores
     cdef vector[float] hindsight  # by edge
-    cdef vector[int32_t] edge_starts
     cdef int winner  # the hypothesis that finished best when the ranking was last asked for
     # Scratch.
     cdef vector[uint32_t] keys, more_keys
     cdef float dense[N_DENSE]
-    cdef vector[Entry] entries
+    cdef vector[Extension] extensions
     cdef vector[int32_t] first_in_state, next_in_state
 
     cdef void _describe(self, int index) noexcept nogil

@@ -7,18 +7,19 @@ from libcpp.algorithm cimport sort
 
 import numpy as np
 
-from ..parser.edges cimport Edge
-from ..parser.scorer cimport HINDSIGHT
-from ..roles.forest cimport Growth
+from ..arrays cimport as_array
+from ..search.edges cimport Edge
+from ..model.scorer cimport HINDSIGHT
 from ..roles.propagation cimport Revision, RoleModel
-from ..roles.symbols cimport Move
+from ..roles.symbols cimport Attachment
+from ..roles.walk cimport ungrown
 from .features cimport (
     HINDSIGHT_SCORE, LABELER_PROBABILITY, N_PHRASES, N_SUMMED, PREFIX_PROBABILITY, REVISED_SCORE, RIGHT_BRANCH,
     STEP_PROBABILITY, frame_keys, step_keys,
 )
 
 from ..errors import PipelineError
-from ..parser.lattice import FINISHED, RANKED, Ranking
+from ..search.lattice import FINISHED, RANKED, Ranking
 from .features import group_mask
 
 
@@ -39,7 +40,7 @@ cdef class Weights:
         return Weights, (self.table, self.dense, self.groups)
 
 
-cdef inline bint higher(const Entry& a, const Entry& b) noexcept nogil:
+cdef inline bint higher(const Extension& a, const Extension& b) noexcept nogil:
     return a.key > b.key if a.key != b.key else a.order < b.order
 
 
@@ -53,13 +54,13 @@ cdef class RankedWalk(Walk):
     def __init__(self, RoleModel model not None, Weights weights not None, int width, float margin, bint prunes):
         super().__init__(model)
         self.weights, self.width, self.margin, self.prunes = weights, width, margin, prunes
-        self.standings.push_back(Standing(0, 0, True))
+        self.rank_scores.push_back(RankScore(0, 0, True))
 
     def copy(self):
         cdef RankedWalk other = RankedWalk(self.model, self.weights, self.width, self.margin, self.prunes)
         self._copy_to(other)
-        other.standings, other.levels, other.frame_scores = self.standings, self.levels, self.frame_scores
-        other.hindsight, other.edge_starts = self.hindsight, self.edge_starts
+        other.rank_scores, other.levels, other.frame_scores = self.rank_scores, self.levels, self.frame_scores
+        other.hindsight = self.hindsight
         return other
 
     def follow(self, search, str word):
@@ -89,7 +90,7 @@ cdef class RankedWalk(Walk):
 
     def scores(self, int word):
         cdef int i
-        return [self.standings[i].total for i in range(self._at(word, 0), self.columns[word + 2]) if self.standings[i].is_awake]
+        return [self.rank_scores[i].total for i in range(self._at(word, 0), self.columns[word + 2]) if self.rank_scores[i].is_awake]
 
     def ranking(self, const Ending[::1] endings):
         """The order of every word's hypotheses, and of the finished ones if the sentence ends here."""
@@ -102,54 +103,53 @@ cdef class RankedWalk(Walk):
             for i in range(self.columns[word + 1], self.columns[word + 2]):
                 ranked.push_back(Ranked(
                     self.hypotheses[i].back - self.columns[word], self.hypotheses[i].edge,
-                    self.standings[i].total if self.standings[i].is_awake else NAN,
+                    self.rank_scores[i].total if self.rank_scores[i].is_awake else NAN,
                 ))
         offsets.push_back(ranked.size())
         self._finish_all(&endings[0])
         finished = [
-            (self.hypotheses[i].back - last, endings[self.hypotheses[i].state].complete, self.standings[i].total)
+            (self.hypotheses[i].back - last, endings[self.hypotheses[i].state].complete, self.rank_scores[i].total)
             for i in range(end, self.hypotheses.size())
         ]
         self.winner = self.hypotheses[end].back
         self.hypotheses.resize(end)
         return Ranking(
-            np.frombuffer((<char*>ranked.data())[:ranked.size() * sizeof(Ranked)], RANKED),
-            np.frombuffer((<char*>offsets.data())[:offsets.size() * sizeof(uint32_t)], "<u4"),
+            as_array(ranked.data(), ranked.size() * sizeof(Ranked), RANKED),
+            as_array(offsets.data(), offsets.size() * sizeof(uint32_t), "<u4"),
             np.array(finished, FINISHED),
         )
 
     cdef void _extend(self, int first_edge) noexcept nogil:
         cdef int first = self.hypotheses.size(), previous = self.columns[self.columns.size() - 2], i, back, awake = 0, n_states = 0
         cdef const Edge* edge
-        self.edge_starts.push_back(first_edge)
         self.first_in_state.assign(first - previous, -1)
         self.next_in_state.resize(first - previous)
         for i in reversed(range(previous, first)):
             self.next_in_state[i - previous] = self.first_in_state[self.hypotheses[i].state]
             self.first_in_state[self.hypotheses[i].state] = i
-        self.entries.clear()
+        self.extensions.clear()
         for i in range(first_edge, self.edges.size()):
             edge = &self.edges[i]
             n_states = max(n_states, edge.target + 1)
             back = self.first_in_state[edge.source]
             while back >= 0:
-                self.entries.push_back(Entry(
-                    self.hypotheses[back].score + edge.score + self.prunes * self.standings[back].gain, back, i, self.entries.size(),
+                self.extensions.push_back(Extension(
+                    self.hypotheses[back].score + edge.score + self.prunes * self.rank_scores[back].gain, back, i, self.extensions.size(),
                 ))
                 back = self.next_in_state[back - previous]
-        sort(self.entries.begin(), self.entries.end(), higher)
+        sort(self.extensions.begin(), self.extensions.end(), higher)
         self.first_in_state.assign(n_states, -1)
-        self.standings.resize(first)
-        for entry in self.entries:
-            edge = &self.edges[entry.edge]
-            if awake < self.width and entry.key >= self.entries[0].key - self.margin:
+        self.rank_scores.resize(first)
+        for extension in self.extensions:
+            edge = &self.edges[extension.edge]
+            if awake < self.width and extension.key >= self.extensions[0].key - self.margin:
                 awake += 1
             elif self.first_in_state[edge.target] >= 0:
                 continue
             self.first_in_state[edge.target] = self.hypotheses.size()
-            self.standings.push_back(Standing(self.standings[entry.back].gain, 0, self.hypotheses.size() < first + awake))
-            self.hypotheses.push_back(Hypothesis(
-                entry.back, entry.edge, edge.target, self.hypotheses[entry.back].score + edge.score, False, Growth(0, 0, 0, 0), -1,
+            self.rank_scores.push_back(RankScore(self.rank_scores[extension.back].gain, 0, self.hypotheses.size() < first + awake))
+            self.hypotheses.push_back(ungrown(
+                extension.back, extension.edge, edge.target, self.hypotheses[extension.back].score + edge.score,
             ))
         for i in range(first, first + awake):
             self._grow(i)
@@ -159,8 +159,8 @@ cdef class RankedWalk(Walk):
         """Fill `keys` and `dense` with the features of a hypothesis's last step, but for its frames."""
         cdef const Hypothesis* hypothesis = &self.hypotheses[index]
         cdef const Hypothesis* back = &self.hypotheses[hypothesis.back]
-        cdef const Move* move = self.moves[self.edges[hypothesis.edge].action] if hypothesis.edge >= 0 else NULL
-        cdef const Move* previous = self.moves[self.edges[back.edge].action] if back.edge >= 0 else NULL
+        cdef const Attachment* move = self.attachments[self.edges[hypothesis.edge].action] if hypothesis.edge >= 0 else NULL
+        cdef const Attachment* previous = self.attachments[self.edges[back.edge].action] if back.edge >= 0 else NULL
         cdef const Revision* revision
         cdef const Hypothesis* earlier = back
         cdef int at = hypothesis.revision, delay
@@ -168,7 +168,7 @@ cdef class RankedWalk(Walk):
         step_keys(self.forest, hypothesis.growth, move, previous, self.weights.mask, self.keys)
         self.dense[STEP_PROBABILITY] = self.edges[hypothesis.edge].step_score if move else 0
         # With the right branch's length, this count gives that of the phrases off it.
-        self.dense[N_PHRASES] = move.labels.size() - 1 if move else 0
+        self.dense[N_PHRASES] = move.categories.size() - 1 if move else 0
         self.dense[RIGHT_BRANCH] = self.forest.phrases[hypothesis.growth.leaf].depth
         self.dense[PREFIX_PROBABILITY] = hypothesis.score / self.forest.phrases[hypothesis.growth.leaf].end
         self.dense[HINDSIGHT_SCORE] = self.dense[REVISED_SCORE] = self.dense[LABELER_PROBABILITY] = 0
@@ -205,9 +205,9 @@ cdef class RankedWalk(Walk):
             self.levels.push_back(gain)
         if hypothesis.edge >= 0:
             gain -= self.levels[word]
-        self.standings.resize(max(self.standings.size(), index + 1))
-        self.standings[index].gain = self.standings[hypothesis.back].gain + gain
-        self.standings[index].total = hypothesis.score + self.standings[index].gain + passing
+        self.rank_scores.resize(max(self.rank_scores.size(), index + 1))
+        self.rank_scores[index].gain = self.rank_scores[hypothesis.back].gain + gain
+        self.rank_scores[index].total = hypothesis.score + self.rank_scores[index].gain + passing
 
     cdef float _frame_score(self, int frame) noexcept nogil:
         if frame < 0:
@@ -224,8 +224,8 @@ cdef class RankedWalk(Walk):
         cdef int i, j
         for i in range(first + 1, end):
             j = i
-            while j > first and self.standings[j].total > self.standings[j - 1].total:
-                self.standings[j], self.standings[j - 1] = self.standings[j - 1], self.standings[j]
+            while j > first and self.rank_scores[j].total > self.rank_scores[j - 1].total:
+                self.rank_scores[j], self.rank_scores[j - 1] = self.rank_scores[j - 1], self.rank_scores[j]
                 self.hypotheses[j], self.hypotheses[j - 1] = self.hypotheses[j - 1], self.hypotheses[j]
                 j -= 1
 
@@ -236,14 +236,14 @@ cdef class RankedWalk(Walk):
         cdef const Ending* ending
         for i in range(self.columns[self.columns.size() - 2], first):
             any_complete |= endings[self.hypotheses[i].state].complete
-        self.entries.clear()
+        self.extensions.clear()
         for i in range(self.columns[self.columns.size() - 2], first):
             ending = &endings[self.hypotheses[i].state]
             if ending.complete == any_complete:
-                self.entries.push_back(Entry(self.hypotheses[i].score + ending.score + self.prunes * self.standings[i].gain, i, -1, i))
-        sort(self.entries.begin(), self.entries.end(), higher)
-        for i in range(min(<size_t>self.width, self.entries.size())):
-            self._finish(self.entries[i].back, endings[self.hypotheses[self.entries[i].back].state].score)
+                self.extensions.push_back(Extension(self.hypotheses[i].score + ending.score + self.prunes * self.rank_scores[i].gain, i, -1, i))
+        sort(self.extensions.begin(), self.extensions.end(), higher)
+        for i in range(min(<size_t>self.width, self.extensions.size())):
+            self._finish(self.extensions[i].back, endings[self.hypotheses[self.extensions[i].back].state].score)
         self._sort_from(first, self.hypotheses.size())
         return first
 

@@ -7,12 +7,11 @@ from tqdm import tqdm
 
 from ..grammar.heads import HeadRules
 from ..linear.table import WeightTable
-from ..parser.lattice import Lattice
 from ..roles.lexicon import RoleLexicon
 from ..roles.propagation import RoleModel
 from ..roles.symbols import Symbols
 from ..roles.training import train_labeller
-from ..rolesets import Rolesets
+from ..search.lattice import Lattice
 from ..sentences import Sentence
 from .beams import Beams
 from .perceptron import Perceptron
@@ -39,7 +38,7 @@ def collect_beams(
     for half, other in (slice(middle), slice(middle, None)), (slice(middle, None), slice(middle)):
         labeller = model
         if model.tables:
-            rolesets = Rolesets(lexicon.lemma_senses, lexicon.sense_roles, lexicon.forms)
+            rolesets = lexicon.propbank.to_rolesets()
             clusters = lexicon.pieces, lexicon.clusters
             labeller = train_labeller(sentences[other], parses[other], rules, rolesets, clusters)
         pairs = list(zip(sentences[half], parses[half]))

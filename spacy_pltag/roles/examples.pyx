@@ -1,23 +1,26 @@
 """What the labeller sees along a path, as training examples. Keys come as the bytes of uint32s."""
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
-from ..linear.table cimport feature_key, hash_text, mix
-from ..parser.edges cimport Ending
-from ..parser.fringe cimport LEFT_ARGUMENT
-from .features cimport (
-    MAX_KEYS, Pair, argument_keys, expectation_keys, lexicon_key, predicate_keys, sense_keys, subject_keys,
-)
+from ..linear.table cimport hash_text
+from ..search.edges cimport Ending
+from .features cimport Pair, describe_argument, describe_predicate, describe_sense, lexicon_key
+from .open_ends cimport OpenEnds
 from .propagation cimport Frame, Propagation
 from .walk cimport Walk
+
+from collections import namedtuple
+
+# An `OpenEnd` at a word. `number` and `label` are its gap's.
+Opening = namedtuple("Opening", "word argument predicate start number label entry keys")
 
 
 cdef inline bytes packed(const uint32_t* keys, int n):
     return (<const char*>keys)[:n * sizeof(uint32_t)]
 
 
-cdef class Sighting:
+cdef class FrameVersion:
     """One version of a frame. The last version decides the output; earlier ones, the prefix triples."""
 
     cdef Propagation forest
@@ -38,38 +41,46 @@ cdef class Sighting:
         ]
 
     def predicate_keys(self):
-        cdef uint32_t keys[MAX_KEYS]
-        return packed(keys, predicate_keys(self.forest.words.data(), &self.frame.setting, keys))
+        describe_predicate(self.forest.words.data(), &self.frame.setting, self.forest.features)
+        return self._keys()
 
     def argument_keys(self, int index):
-        cdef uint32_t keys[MAX_KEYS]
         cdef const Pair* pair = &self.forest.pairs[self.frame.first_pair + index]
-        return packed(keys, argument_keys(self.forest.words.data(), &self.frame.setting, pair, keys))
-
-    def expectation_keys(self, int index):
-        """The keys that the argument had while one end of its triple was unread, or None."""
-        cdef uint32_t keys[MAX_KEYS]
-        cdef const Pair* pair = &self.forest.pairs[self.frame.first_pair + index]
-        if not pair.end and not pair.crossings:
-            return packed(keys, expectation_keys(self.forest.words.data(), &self.frame.setting, pair.label, pair.anchor, pair.between, keys))
-        if pair.end and pair.link == LEFT_ARGUMENT and not pair.crossings:
-            return packed(keys, subject_keys(pair.ancestor, pair.label, keys))
+        describe_argument(self.forest.words.data(), &self.frame.setting, pair, self.forest.features)
+        return self._keys()
 
     def sense_keys(self, str sense):
-        cdef uint32_t keys[MAX_KEYS]
         cdef const Pair* pairs = self.forest.pairs.data() + self.frame.first_pair
-        cdef int n = sense_keys(self.forest.words.data(), &self.frame.setting, pairs, self.frame.n_pairs, keys), i
-        cdef uint64_t name = hash_text(sense)
-        for i in range(n):
-            keys[i] = feature_key(mix(name, keys[i]))
-        return packed(keys, n)
+        describe_sense(
+            self.forest.words.data(), &self.frame.setting, pairs, self.frame.n_pairs,
+            hash_text(sense), self.forest.features,
+        )
+        return self._keys()
+
+    cdef bytes _keys(self):
+        return packed(self.forest.features.keys.data(), self.forest.features.keys.size())
 
 
-def sightings(Walk walk not None, const Ending[::1] endings):
+def open_ends(Walk walk not None):
+    """The open ends of each word's best hypothesis, those that the lexicon lacks included."""
+    cdef OpenEnds ends = OpenEnds(walk.forest, True)
+    cdef int word
+    for word in range(len(walk)):
+        walk._inspect(word, walk.columns[word + 1], ends)
+        yield [
+            Opening(
+                word, end.argument, end.predicate, end.start, end.gap.number, end.gap.label,
+                end.entry, packed(&ends.keys[end.first_key], end.n_keys),
+            )
+            for end in ends.found
+        ]
+
+
+def frame_versions(Walk walk not None, const Ending[::1] endings):
     """Every version of every frame along the walk's best finished path."""
     cdef vector[int] current, ends
     cdef int finished = walk._best_finished(&endings[0]), revision = walk.hypotheses[finished].revision, frame
-    cdef Sighting sighting
+    cdef FrameVersion version
     walk.forest.current_frames(revision, current)
     walk.forest.highest_ends(walk.hypotheses[finished].growth.closed, ends)
     cdef list found = [], all_ends = ends
@@ -79,10 +90,10 @@ def sightings(Walk walk not None, const Ending[::1] endings):
         if frame in seen:
             continue
         seen.add(frame)
-        sighting = Sighting()
-        sighting.forest, sighting.frame, sighting.ends = walk.forest, walk.forest.frames[frame], all_ends
-        sighting.predicate = walk.forest.words[sighting.frame.setting.word].position
-        sighting.tag = walk.tags[sighting.frame.setting.word]
-        sighting.is_last = current[sighting.predicate] == frame
-        found.append(sighting)
+        version = FrameVersion()
+        version.forest, version.frame, version.ends = walk.forest, walk.forest.frames[frame], all_ends
+        version.predicate = walk.forest.words[version.frame.setting.word].position
+        version.tag = walk.tags[version.frame.setting.word]
+        version.is_last = current[version.predicate] == frame
+        found.append(version)
     return found

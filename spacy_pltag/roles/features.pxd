@@ -1,9 +1,9 @@
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint32_t, uint64_t
 
-from .symbols cimport Word
+from ..linear.hashing cimport Features
+from .symbols cimport TaggedWord
 
 cdef enum:
-    MAX_KEYS = 48
     UNSETTLED = 1  # a predicate's `complements` until the next word is read
 
 
@@ -40,9 +40,22 @@ cdef struct Setting:
     uint32_t anchor  # its first particle or preposition
 
 
+cdef inline uint32_t form_of(const TaggedWord* words, int word) noexcept nogil:
+    return words[word].form if word >= 0 else 0
+
+
+cdef inline uint32_t tag_of(const TaggedWord* words, int word) noexcept nogil:
+    return words[word].tag if word >= 0 else 0
+
+
 cdef uint32_t lexicon_key(uint32_t kind, const Pair* pair) noexcept nogil
-cdef int predicate_keys(const Word* words, const Setting* setting, uint32_t* keys) noexcept nogil
-cdef int argument_keys(const Word* words, const Setting* setting, const Pair* pair, uint32_t* keys) noexcept nogil
-cdef int expectation_keys(const Word* words, const Setting* setting, uint32_t label, uint32_t anchor, uint32_t earlier, uint32_t* keys) noexcept nogil
-cdef int subject_keys(uint32_t parent, uint32_t label, uint32_t* keys) noexcept nogil
-cdef int sense_keys(const Word* words, const Setting* setting, const Pair* pairs, int n_pairs, uint32_t* keys) noexcept nogil
+cdef void describe_predicate(
+    const TaggedWord* words, const Setting* setting, Features& out
+) noexcept nogil
+cdef void describe_argument(
+    const TaggedWord* words, const Setting* setting, const Pair* pair, Features& out
+) noexcept nogil
+cdef void describe_sense(
+    const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs, uint64_t sense,
+    Features& out,
+) noexcept nogil

@@ -1,65 +1,50 @@
-"""The labeller's features. Each function fills `keys` and returns how many there are.
+"""The labeller's features. Each function puts one example's in `out`.
 
 A feature is known by its place in its list, so reordering one means a new model format.
 """
 
-from ..linear.table cimport feature_key, mix
+from ..linear.hashing cimport mix
 from .symbols cimport join, join3, size_class
 
-
-cdef struct Keys:
-    uint32_t* keys
-    int n
-
-
-cdef inline void add(Keys* out, uint32_t a, uint32_t b=0, uint32_t c=0) noexcept nogil:
-    out.keys[out.n] = feature_key(mix(mix(<uint64_t>out.n << 32 | a, b), c))
-    out.n += 1
-
-
-cdef inline uint32_t form(const Word* words, int word) noexcept nogil:
-    return words[word].form if word >= 0 else 0
-
-
-cdef inline uint32_t tag(const Word* words, int word) noexcept nogil:
-    return words[word].tag if word >= 0 else 0
+cdef enum:
+    MAX_SENSE_FEATURES = 48
 
 
 cdef uint32_t lexicon_key(uint32_t kind, const Pair* pair) noexcept nogil:
-    return join3(kind << 8 | pair.crossings << 3 | pair.link << 1 | (pair.end == 0), pair.ancestor, pair.label)
+    cdef uint32_t way = pair.crossings << 3 | pair.link << 1 | (pair.end == 0)
+    return join3(kind << 8 | way, pair.ancestor, pair.label)
 
 
-cdef int predicate_keys(const Word* words, const Setting* setting, uint32_t* keys) noexcept nogil:
-    cdef Keys out = Keys(keys, 0)
-    cdef const Word* word = &words[setting.word]
+cdef void describe_predicate(const TaggedWord* words, const Setting* setting, Features& out) noexcept nogil:
+    out.clear()
+    cdef const TaggedWord* word = &words[setting.word]
     # The corpus leaves verbs without a roleset unlabelled, and a new verb must not learn from that.
     cdef uint32_t possible = 0 if word.may_be_predicate == 2 else word.possible
     cdef uint32_t lemma = join(word.lemma, word.kind), known = join(word.tag, possible > 0)
-    add(&out, lemma)
-    add(&out, word.form, word.tag)
-    add(&out, word.tag, possible)
-    add(&out, word.kind, word.ending)
-    add(&out, word.kind, word.fine)
-    add(&out, word.kind, word.coarse)
-    add(&out, known, setting.place)
-    add(&out, lemma, setting.place)
-    add(&out, known, setting.governor)
-    add(&out, lemma, setting.governor)
-    add(&out, known, setting.complements)
-    add(&out, lemma, setting.complements, setting.anchor)
-    add(&out, known, form(words, setting.before))
-    add(&out, lemma, form(words, setting.before))
-    add(&out, known, form(words, setting.after))
-    add(&out, lemma, form(words, setting.after))
-    add(&out, known, tag(words, setting.before), tag(words, setting.after))
-    add(&out, lemma, tag(words, setting.after))
-    return out.n
+    out.add_short(lemma)
+    out.add_short(word.form, word.tag)
+    out.add_short(word.tag, possible)
+    out.add_short(word.kind, word.ending)
+    out.add_short(word.kind, word.fine)
+    out.add_short(word.kind, word.coarse)
+    out.add_short(known, setting.place)
+    out.add_short(lemma, setting.place)
+    out.add_short(known, setting.governor)
+    out.add_short(lemma, setting.governor)
+    out.add_short(known, setting.complements)
+    out.add_short(lemma, setting.complements, setting.anchor)
+    out.add_short(known, form_of(words, setting.before))
+    out.add_short(lemma, form_of(words, setting.before))
+    out.add_short(known, form_of(words, setting.after))
+    out.add_short(lemma, form_of(words, setting.after))
+    out.add_short(known, tag_of(words, setting.before), tag_of(words, setting.after))
+    out.add_short(lemma, tag_of(words, setting.after))
 
 
-cdef int argument_keys(const Word* words, const Setting* setting, const Pair* pair, uint32_t* keys) noexcept nogil:
-    cdef Keys out = Keys(keys, 0)
-    cdef const Word* predicate = &words[setting.word]
-    cdef const Word* content = &words[pair.content]
+cdef void describe_argument(const TaggedWord* words, const Setting* setting, const Pair* pair, Features& out) noexcept nogil:
+    out.clear()
+    cdef const TaggedWord* predicate = &words[setting.word]
+    cdef const TaggedWord* content = &words[pair.content]
     cdef uint32_t lemma = predicate.lemma, complements = setting.complements
     cdef uint32_t phrase = join(pair.label, predicate.kind << 1 | (pair.end == 0))
     cdef uint32_t marked = join(phrase, pair.anchor)
@@ -67,89 +52,68 @@ cdef int argument_keys(const Word* words, const Setting* setting, const Pair* pa
     cdef uint32_t level = join3(phrase, pair.ancestor, pair.crossings << 2 | pair.link)
     cdef uint32_t voice = join(predicate.tag, setting.governor)
     cdef int gap = predicate.position - pair.end if pair.end else pair.start - predicate.position
-    add(&out, path)
-    add(&out, path, voice)
-    add(&out, path, lemma)
-    add(&out, path, pair.between, predicate.tag)
-    add(&out, path, pair.between, complements)
-    add(&out, path, pair.governor)
-    add(&out, path, pair.first)
-    add(&out, path, content.tag)
-    add(&out, path, predicate.possible, predicate.tag)
-    add(&out, level, pair.between)
-    add(&out, level, pair.neighbour, pair.between)
-    add(&out, level, size_class(gap))
-    add(&out, level, pair.governor, pair.between)
-    add(&out, level, setting.governor, pair.between)
-    add(&out, level, content.coarse)
-    add(&out, marked, lemma)
-    add(&out, marked, join(lemma, predicate.tag), pair.between)
-    add(&out, join(marked, lemma), complements, pair.between)
-    add(&out, join(phrase, lemma), complements, setting.anchor)
-    add(&out, join(phrase, voice), complements, pair.between)
-    add(&out, marked, voice)
-    add(&out, marked, predicate.possible, complements)
-    add(&out, marked, predicate.fine)
-    add(&out, marked, predicate.coarse)
-    add(&out, marked, lemma, content.coarse)
-    add(&out, phrase, pair.first)
-    add(&out, phrase, pair.first, lemma)
-    add(&out, pair.label, pair.first, content.tag)
-    add(&out, marked, content.lemma)
-    add(&out, marked, content.fine)
-    add(&out, marked, content.coarse)
-    add(&out, content.lemma, predicate.kind)
-    add(&out, content.fine, predicate.kind)
-    add(&out, content.lemma, lemma)
-    add(&out, phrase, content.ending)
-    add(&out, lemma, pair.end == 0)
-    add(&out, phrase, complements, pair.crossings)
-    return out.n
+    out.add_short(path)
+    out.add_short(path, voice)
+    out.add_short(path, lemma)
+    out.add_short(path, pair.between, predicate.tag)
+    out.add_short(path, pair.between, complements)
+    out.add_short(path, pair.governor)
+    out.add_short(path, pair.first)
+    out.add_short(path, content.tag)
+    out.add_short(path, predicate.possible, predicate.tag)
+    out.add_short(level, pair.between)
+    out.add_short(level, pair.neighbour, pair.between)
+    out.add_short(level, size_class(gap))
+    out.add_short(level, pair.governor, pair.between)
+    out.add_short(level, setting.governor, pair.between)
+    out.add_short(level, content.coarse)
+    out.add_short(marked, lemma)
+    out.add_short(marked, join(lemma, predicate.tag), pair.between)
+    out.add_short(join(marked, lemma), complements, pair.between)
+    out.add_short(join(phrase, lemma), complements, setting.anchor)
+    out.add_short(join(phrase, voice), complements, pair.between)
+    out.add_short(marked, voice)
+    out.add_short(marked, predicate.possible, complements)
+    out.add_short(marked, predicate.fine)
+    out.add_short(marked, predicate.coarse)
+    out.add_short(marked, lemma, content.coarse)
+    out.add_short(phrase, pair.first)
+    out.add_short(phrase, pair.first, lemma)
+    out.add_short(pair.label, pair.first, content.tag)
+    out.add_short(marked, content.lemma)
+    out.add_short(marked, content.fine)
+    out.add_short(marked, content.coarse)
+    out.add_short(content.lemma, predicate.kind)
+    out.add_short(content.fine, predicate.kind)
+    out.add_short(content.lemma, lemma)
+    out.add_short(phrase, content.ending)
+    out.add_short(lemma, pair.end == 0)
+    out.add_short(phrase, complements, pair.crossings)
 
 
-cdef int expectation_keys(const Word* words, const Setting* setting, uint32_t label, uint32_t anchor, uint32_t earlier, uint32_t* keys) noexcept nogil:
-    """For a slot, or a phrase still without its content head, after the `earlier` complements."""
-    cdef Keys out = Keys(keys, 0)
-    cdef const Word* word = &words[setting.word]
-    add(&out, label, word.tag, earlier)
-    add(&out, label, word.kind, anchor)
-    add(&out, label, word.lemma)
-    add(&out, label, word.lemma, earlier)
-    add(&out, label, word.lemma, anchor)
-    add(&out, label, word.possible, anchor)
-    add(&out, join(label, anchor), word.tag, setting.governor)
-    return out.n
-
-
-cdef int subject_keys(uint32_t parent, uint32_t label, uint32_t* keys) noexcept nogil:
-    """For a left-hand argument whose predicate is still to come."""
-    keys[0] = feature_key(mix(parent, label))
-    return 1
-
-
-cdef int sense_keys(const Word* words, const Setting* setting, const Pair* pairs, int n_pairs, uint32_t* keys) noexcept nogil:
-    cdef Keys out = Keys(keys, 0)
+cdef void describe_sense(const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs, uint64_t sense, Features& out) noexcept nogil:
+    out.clear()
     cdef const Pair* pair
     cdef uint32_t side
     cdef int i
-    add(&out, 0)
-    add(&out, words[setting.word].form, words[setting.word].tag)
-    add(&out, setting.complements)
-    add(&out, setting.complements, setting.anchor)
-    add(&out, setting.anchor)
-    add(&out, setting.governor)
-    add(&out, setting.place)
-    add(&out, form(words, setting.before))
-    add(&out, form(words, setting.after))
-    add(&out, tag(words, setting.after))
+    out.add_short(0)
+    out.add_short(words[setting.word].form, words[setting.word].tag)
+    out.add_short(setting.complements)
+    out.add_short(setting.complements, setting.anchor)
+    out.add_short(setting.anchor)
+    out.add_short(setting.governor)
+    out.add_short(setting.place)
+    out.add_short(form_of(words, setting.before))
+    out.add_short(form_of(words, setting.after))
+    out.add_short(tag_of(words, setting.after))
     # From the last, so that a long run of phrases to the left cannot crowd out the complements.
     for i in reversed(range(n_pairs)):
         pair = &pairs[i]
-        if pair.crossings == 0 and out.n + 4 <= MAX_KEYS:
+        if pair.crossings == 0 and out.keys.size() + 4 <= MAX_SENSE_FEATURES:
             side = join(pair.label, pair.end == 0)
-            keys[out.n] = feature_key(mix(side, pair.first))
-            keys[out.n + 1] = feature_key(mix(side + 1, words[pair.content].lemma))
-            keys[out.n + 2] = feature_key(mix(side + 2, words[pair.content].fine))
-            keys[out.n + 3] = feature_key(mix(side + 3, words[pair.content].coarse))
-            out.n += 4
-    return out.n
+            out.add_key(mix(side, pair.first))
+            out.add_key(mix(side + 1, words[pair.content].lemma))
+            out.add_key(mix(side + 2, words[pair.content].fine))
+            out.add_key(mix(side + 3, words[pair.content].coarse))
+    for i in range(out.keys.size()):
+        out.keys[i] = max(<uint32_t>mix(sense, out.keys[i]), <uint32_t>1)

@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 
 from ..frames import is_core
 from ..lemmas import Lemmatizer
-from ..parser.pieces import WordPieces, read_vectors
-from ..rolesets import Rolesets
+from ..model.pieces import WordPieces, read_vectors
+from ..propbank.lexicon import SenseLexicon
+from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 
 CLUSTERS = (48, 400)
 USUAL, SOMETIMES = 0.5, 0.02  # how often a tag's words are predicates
 
 
-class Entry(NamedTuple):
+class WordEntry(NamedTuple):
     lemma: str
     coarse: int
     fine: int
@@ -35,9 +36,7 @@ class RoleLexicon:
 
     lemmatizer: Lemmatizer = field(default_factory=lambda: Lemmatizer.fit([]))
     predicate_rates: dict[str, float] = field(default_factory=dict)
-    lemma_senses: dict[str, list[str]] = field(default_factory=dict)  # the commonest first
-    forms: dict[str, str] = field(default_factory=dict)  # irregular ones, with their lemmas
-    sense_roles: dict[str, dict[str, str]] = field(default_factory=dict)
+    propbank: SenseLexicon = field(default_factory=SenseLexicon)  # the commonest sense first
     pieces: list[str] = field(default_factory=list)
     clusters: NDArray[np.uint16] = field(default_factory=lambda: np.zeros((0, 2), np.uint16))
 
@@ -59,53 +58,50 @@ class RoleLexicon:
                 assert sentence.tags is not None
                 word, tag = sentence.words[frame.predicate], sentence.tags[frame.predicate]
                 predicates[tag] += 1
-                senses[lexicon._key(word, tag)][frame.sense] += 1
+                senses[" ".join(lexicon._kind_and_lemma(word, tag))][frame.sense] += 1
         lexicon.predicate_rates = {tag: count / tags[tag] for tag, count in predicates.items()}
         # Nothing tells an unseen lemma's senses apart, so it takes the first.
-        lexicon.lemma_senses = {key: found[:1] for key, found in rolesets.senses.items() if found}
-        for key, counts in senses.items():
-            lexicon.lemma_senses[key] = [sense for sense, _ in counts.most_common()]
-        lexicon.forms = {
+        listed = {key: found[:1] for key, found in rolesets.senses.items() if found}
+        listed |= {key: [sense for sense, _ in seen.most_common()] for key, seen in senses.items()}
+        irregular = {
             key: lemma
             for key, lemma in rolesets.forms.items()
-            if all(lexicon._key(key[2:], tag) != f"{key[0]} {lemma}" for tag in predicates)
+            if all(lexicon._kind_and_lemma(key[2:], tag) != (key[0], lemma) for tag in predicates)
         }
-        used = sorted({sense for found in lexicon.lemma_senses.values() for sense in found})
-        lexicon.sense_roles = {s: rolesets.roles[s] for s in used if s in rolesets.roles}
+        used = sorted({sense for found in listed.values() for sense in found})
+        roles = {sense: rolesets.roles[sense] for sense in used if sense in rolesets.roles}
+        lexicon.propbank = SenseLexicon.of(Rolesets(listed, roles, irregular))
         return lexicon
 
     def to_dict(self) -> dict[str, Any]:
         state = {item.name: getattr(self, item.name) for item in fields(self)}
-        return state | {"lemmatizer": self.lemmatizer.to_dict()}
+        return state | {"lemmatizer": self.lemmatizer.to_dict(), "propbank": vars(self.propbank)}
 
     @classmethod
     def from_dict(cls, state: dict[str, Any]) -> "RoleLexicon":
-        return replace(cls(**state), lemmatizer=Lemmatizer.from_dict(state["lemmatizer"]))
+        lemmatizer = Lemmatizer.from_dict(state["lemmatizer"])
+        propbank = SenseLexicon(**state["propbank"])
+        return replace(cls(**state), lemmatizer=lemmatizer, propbank=propbank)
 
-    def entry(self, word: str, tag: str) -> Entry:
-        key, rate = self._key(word, tag), self.predicate_rates.get(tag, 0)
-        may_be_predicate = rate > USUAL or (rate > SOMETIMES and key in self.lemma_senses)
+    def entry(self, word: str, tag: str) -> WordEntry:
+        (kind, lemma), rate = self._kind_and_lemma(word, tag), self.predicate_rates.get(tag, 0)
+        senses = self.propbank.senses(kind, lemma)
+        may_be_predicate = rate > USUAL or (rate > SOMETIMES and bool(senses))
         possible = 0
-        for sense in self.lemma_senses.get(key, ()) if may_be_predicate else ():
-            for role in self.descriptions(sense):
+        for sense in senses if may_be_predicate else ():
+            for role in self.propbank.descriptions(sense):
                 possible |= role_bit(role)
-        piece = self._pieces.ends(key[2:])[0] if self.pieces else -1
+        piece = self._pieces.ends(lemma)[0] if self.pieces else -1
         coarse, fine = self.clusters[piece].tolist() if piece >= 0 else (0, 0)
-        return Entry(key[2:], coarse, fine, possible, may_be_predicate, rate > USUAL)
+        return WordEntry(lemma, coarse, fine, possible, may_be_predicate, rate > USUAL)
 
     def senses(self, word: str, tag: str) -> list[str]:
-        key = self._key(word, tag)
-        return self.lemma_senses.get(key) or [f"{key[2:]}.01"]
+        kind, lemma = self._kind_and_lemma(word, tag)
+        return self.propbank.senses(kind, lemma) or [f"{lemma}.01"]
 
-    def descriptions(self, sense: str) -> dict[str, str]:
-        return self.sense_roles.get(sense, {})
-
-    def _key(self, word: str, tag: str) -> str:
+    def _kind_and_lemma(self, word: str, tag: str) -> tuple[str, str]:
         kind = tag[0].lower()[0]
-        key = f"{kind} {self.lemmatizer(word, tag).lower()}"
-        if key not in self.lemma_senses and (lemma := self.forms.get(f"{kind} {word.lower()}")):
-            return f"{kind} {lemma}"
-        return key
+        return kind, self.propbank.mend(kind, word, self.lemmatizer(word, tag).lower())
 
     @cached_property
     def _pieces(self) -> WordPieces:

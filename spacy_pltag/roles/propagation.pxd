@@ -1,11 +1,12 @@
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
-from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 
+from ..derivation.fringe cimport Growth
+from ..linear.hashing cimport Features, KeyTable
 from ..linear.table cimport WeightTable
 from .features cimport Pair, Setting
-from .forest cimport Forest, Growth, Heads, Phrase, Trail
-from .symbols cimport Slots, Symbols
+from .forest cimport Forest, Heads, Phrase, Trail
+from .symbols cimport Symbols
 
 cdef enum:
     N_GUESSES = 3
@@ -18,7 +19,7 @@ cdef class RoleModel:
     cdef readonly object entries
     cdef public float threshold
     cdef WeightTable predicates, identifier, labeller, expectations
-    cdef unordered_map[uint32_t, uint64_t] candidates
+    cdef KeyTable[uint32_t, uint64_t] candidates
     cdef vector[uint32_t] names  # each role's hash, which is the same in every model
     cdef vector[uint8_t] numbers  # each role's bit among the numbered roles, or 0
 
@@ -68,14 +69,15 @@ cdef class Propagation(Forest):
     cdef vector[Verdict] verdicts
     cdef vector[Frame] frames
     cdef vector[Revision] revisions
-    cdef unordered_map[uint64_t, int32_t] known
+    cdef KeyTable[uint64_t, int32_t] known
     cdef vector[Change] changes
     cdef vector[float] scores
+    cdef Features features
 
     cdef Propagation copy(self)
     cdef int propagate(self, int revision, int previous_leaf, Growth growth) noexcept nogil
     cdef void current_frames(self, int revision, vector[int]& frames) noexcept nogil
-    cdef void triples(self, int revision, int leaf, const vector[vector[const Slots*]]& templates, vector[Held]& out) noexcept nogil
+    cdef void triples(self, const vector[int]& frames, vector[Held]& out) noexcept nogil
     cdef int _find(self, int revision, int word) noexcept nogil
     cdef Change* _change(self, int word) noexcept nogil
     cdef void _complete(self, int leaf) noexcept nogil
@@ -85,8 +87,6 @@ cdef class Propagation(Forest):
     cdef int _intern(self, Frame frame) noexcept nogil
     cdef int _verdict(self, const Setting* setting, const Pair* pair) noexcept nogil
     cdef void _decide(self, Frame* frame) noexcept nogil
-    cdef int _expect(self, const uint32_t* keys, int n) noexcept nogil
-    cdef void _expect_arguments(self, int frame, const Phrase* last, int length, bint is_pending, const vector[const Slots*]& templates, vector[Held]& out) noexcept nogil
 
 
 cdef inline bint is_kept(const Frame* frame) noexcept nogil:

@@ -7,19 +7,16 @@ labelled again whenever the predicate gains a complement, since "is" and "is goi
 "opened it", treat their subjects differently.
 """
 
-cimport cython
 from libc.math cimport expf, logf
 from libc.string cimport memset
 
-from ..linear.table cimport hash_text, mix, softmax
-from ..parser.fringe cimport HEAD, LEFT_ARGUMENT
-from .features cimport (
-    MAX_KEYS, UNSETTLED, argument_keys, expectation_keys, lexicon_key, predicate_keys, subject_keys,
-)
+from ..derivation.fringe cimport HEAD, LEFT_ARGUMENT
+from ..linear.hashing cimport mix
+from ..linear.table cimport hash_text, softmax, weigh, weigh_labels
+from .features cimport UNSETTLED, describe_argument, describe_predicate, lexicon_key
 from .forest cimport climb
-from .symbols cimport Label, Slot, Word, join, join3
+from .symbols cimport Category, join, join3
 
-from ..grammar import packing
 from .lexicon import role_bit
 
 cdef enum:
@@ -28,7 +25,6 @@ cdef enum:
     MAX_SIBLINGS = 8
     MAX_PAIRS = 32
 
-cdef int PATIENCE = packing.PATIENCE
 cdef float UNLIKELY = 0.1  # below this a pair is not worth labelling
 
 
@@ -41,7 +37,8 @@ cdef class RoleModel:
     def __init__(self, Symbols symbols, roles=(), word_roles=(), entries=None, tables=None, float threshold=0.5):
         self.symbols, self.roles, self.entries, self.threshold = symbols, list(roles), entries, threshold
         self.word_roles, self.tables = list(word_roles), tables or {}
-        self.candidates = dict(entries or ())
+        for key, mask in entries or ():
+            self.candidates.at(key)[0] = mask
         self.names = [<uint32_t>hash_text(role) for role in roles]
         self.numbers = [role_bit(role) for role in roles]
         self.predicates, self.identifier, self.labeller, self.expectations = map(
@@ -62,8 +59,8 @@ cdef inline uint64_t pair_key(const Pair* pair) noexcept nogil:
     return mix(key, (<uint64_t>pair.start << 16 | pair.end) << 16 | pair.link)
 
 
-cdef inline bint is_complement(const Phrase* phrase, const Label* parent) noexcept nogil:
-    return phrase.head_before >= 0 and (phrase.label.bit & parent.right_arguments) != 0
+cdef inline bint is_complement(const Phrase* phrase, const Category* parent) noexcept nogil:
+    return phrase.head_before >= 0 and (phrase.category.bit & parent.right_arguments) != 0
 
 
 cdef class Propagation(Forest):
@@ -90,9 +87,9 @@ cdef class Propagation(Forest):
         if growth.top >= 0:
             top = &self.phrases[growth.top]
             if top.governor >= 0 and self.words[top.governor].may_be_predicate:
-                if is_complement(top, self.phrases[top.parent].label):
-                    self._change(top.governor).complement = top.label.name
-                if top.label.is_anchored:
+                if is_complement(top, self.phrases[top.parent].category):
+                    self._change(top.governor).complement = top.category.name
+                if top.category.is_anchored:
                     self._change(top.governor).anchor = self.words[word].form
             self._complete(growth.leaf)
         for i in range(self.changes.size()):
@@ -116,13 +113,11 @@ cdef class Propagation(Forest):
                 frames[position] = frame
             revision = self.revisions[revision].next
 
-    cdef void triples(self, int revision, int leaf, const vector[vector[const Slots*]]& templates, vector[Held]& out) noexcept nogil:
-        """A hypothesis's complete triples, and those that its fringe leaves open."""
-        cdef vector[int] frames
+    cdef void triples(self, const vector[int]& frames, vector[Held]& out) noexcept nogil:
+        """The complete triples of a hypothesis's `current_frames`."""
         cdef const Pair* pair
         cdef size_t position
-        cdef int i, frame, role
-        self.current_frames(revision, frames)
+        cdef int i
         out.clear()
         for position in range(frames.size()):
             if frames[position] >= 0:
@@ -130,28 +125,6 @@ cdef class Propagation(Forest):
                     pair = &self.pairs[self.frames[frames[position]].first_pair + i]
                     if pair.role >= 0:
                         out.push_back(Held(pair.role, self.words[pair.content].position, position))
-        cdef const Phrase* child = &self.phrases[leaf]
-        cdef const Phrase* sibling
-        cdef Heads heads = Heads(child.head, child.content), above
-        cdef uint32_t keys[MAX_KEYS]
-        cdef int governor = child.head if child.link == HEAD else child.governor, content
-        while child.parent > 0:
-            above = self.rise(child, heads)
-            frame = frames[self.words[governor].position] if governor >= 0 else -1
-            if frame >= 0 and is_kept(&self.frames[frame]):
-                self._expect_arguments(frame, child, self.phrases[leaf].end, heads.content < 0, templates[self.words[governor].position], out)
-            sibling, content = child, heads.content
-            while above.content < 0:
-                if sibling.link == LEFT_ARGUMENT and content >= 0:
-                    role = self._expect(keys, subject_keys(self.phrases[child.parent].label.name, sibling.label.name, keys))
-                    if role >= 0:
-                        out.push_back(Held(role, self.words[content].position, -1))
-                if sibling.left < 0:
-                    break
-                sibling = &self.phrases[sibling.left]
-                content = sibling.content
-            child, heads = &self.phrases[child.parent], above
-            governor = child.governor
 
     cdef int _find(self, int revision, int word) noexcept nogil:
         while self.frames[self.revisions[revision].frame].setting.word != word:
@@ -180,7 +153,7 @@ cdef class Propagation(Forest):
             while at >= 0 and seen < MAX_SIBLINGS:
                 if self._describe(&pair, phrase, &self.trails[at], word, phrase.content_before):
                     left = &self.phrases[phrase.left]
-                    pair.neighbour = join(left.label.name, left.link)
+                    pair.neighbour = join(left.category.name, left.link)
                     change = self._change(self.trails[at].predicate)
                     change.has_pair, change.pair = True, pair
                 at, seen = self.trails[at].next, seen + 1
@@ -189,23 +162,18 @@ cdef class Propagation(Forest):
 
     cdef bint _describe(self, Pair* pair, const Phrase* phrase, const Trail* trail, int content, int governor) noexcept nogil:
         """Fill in what the phrase and the way to it say. False if the lexicon rules the pair out."""
-        if phrase.label.is_punctuation:
+        if phrase.category.is_punctuation:
             return False
         memset(pair, 0, sizeof(Pair))
-        pair.label, pair.link, pair.start, pair.content = phrase.label.name, phrase.link, phrase.start, content
+        pair.label, pair.link, pair.start, pair.content = phrase.category.name, phrase.link, phrase.start, content
         pair.end = phrase.end if phrase.start < self.words[trail.predicate].position else 0
         pair.path, pair.ancestor, pair.crossings = trail.path, trail.label, trail.crossings
         pair.first = self.words[phrase.first].form
-        pair.anchor = pair.first if phrase.label.is_anchored else 0
+        pair.anchor = pair.first if phrase.category.is_anchored else 0
         pair.governor = self.words[governor].lemma if governor >= 0 and governor != trail.predicate else 0
         pair.role = -1
-        if self.model.candidates.empty():
-            return True
-        entry = self.model.candidates.find(lexicon_key(self.words[trail.predicate].kind, pair))
-        if entry == self.model.candidates.end():
-            return False
-        pair.candidates = cython.operator.dereference(entry).second
-        return True
+        pair.candidates = self.model.candidates.get(lexicon_key(self.words[trail.predicate].kind, pair))
+        return pair.candidates != 0 or not self.model.candidates.size()
 
     cdef int _open(self, int leaf) noexcept nogil:
         cdef const Phrase* node = &self.phrases[leaf]
@@ -220,11 +188,11 @@ cdef class Propagation(Forest):
         cdef Frame frame
         memset(&frame, 0, sizeof(Frame))
         frame.setting = Setting(word, node.before, -1, 0, 0, UNSETTLED, 0)
-        frame.setting.place = join3(node.link, parent.label.name, self.phrases[max(parent.parent, 0)].label.name)
+        frame.setting.place = join3(node.link, parent.category.name, self.phrases[max(parent.parent, 0)].category.name)
         frame.first_pair = self.pairs.size()
         while node.parent > 0 and level < MAX_LEVELS:
             parent = &self.phrases[node.parent]
-            trail = climb(trail, node.link, parent.label.name)
+            trail = climb(trail, node.link, parent.category.name)
             if trail.crossings > LEFT_REACH:
                 break
             heads = self.rise(node, heads)
@@ -236,13 +204,13 @@ cdef class Propagation(Forest):
                     break
                 sibling = &self.phrases[nearer.left]
                 if self.pairs.size() < frame.first_pair + MAX_PAIRS // 2 and self._describe(&pair, sibling, &trail, sibling.content, heads.content):
-                    pair.between, pair.neighbour = between, join(nearer.label.name, nearer == node)
+                    pair.between, pair.neighbour = between, join(nearer.category.name, nearer == node)
                     self.pairs.push_back(pair)
                 if sibling.last_child >= 0 and (
                     sibling.link == LEFT_ARGUMENT
-                    or (sibling.label.name != parent.label.name and (sibling.link == HEAD or is_complement(sibling, parent.label)))
+                    or (sibling.category.name != parent.category.name and (sibling.link == HEAD or is_complement(sibling, parent.category)))
                 ):
-                    between = join3(between, sibling.label.name, sibling.link)
+                    between = join3(between, sibling.category.name, sibling.link)
                 nearer = sibling
             node, level = parent, level + 1
         return self._intern(frame)
@@ -271,36 +239,36 @@ cdef class Propagation(Forest):
     cdef int _intern(self, Frame frame) noexcept nogil:
         """Label a frame whose pairs are the last ones, unless another hypothesis has the same."""
         cdef const Setting* setting = &frame.setting
-        cdef uint32_t keys[MAX_KEYS]
         cdef size_t i
         frame.n_pairs = self.pairs.size() - frame.first_pair
         frame.key = mix(mix(setting_key(setting), setting.place), <uint64_t>(setting.before + 1) << 32 | (setting.after + 1))
         for i in range(frame.first_pair, self.pairs.size()):
             frame.key = mix(frame.key, pair_key(&self.pairs[i]))
-        cdef int32_t* index = &self.known[frame.key]
+        cdef int32_t* index = self.known.at(frame.key)
         if index[0]:
             self.pairs.resize(frame.first_pair)
             return index[0] - 1
         index[0] = self.frames.size() + 1
         if self.model.predicates is not None:
-            frame.probability = logistic(self.model.predicates.total(keys, predicate_keys(self.words.data(), setting, keys)))
+            describe_predicate(self.words.data(), setting, self.features)
+            frame.probability = logistic(weigh(self.model.predicates, self.features))
             self._decide(&frame)
         self.frames.push_back(frame)
         return self.frames.size() - 1
 
     cdef int _verdict(self, const Setting* setting, const Pair* pair) noexcept nogil:
-        cdef int32_t* index = &self.known[mix(pair_key(pair), setting_key(setting))]
+        cdef int32_t* index = self.known.at(mix(pair_key(pair), setting_key(setting)))
         if index[0]:
             return index[0] - 1
         index[0] = self.verdicts.size() + 1
-        cdef uint32_t keys[MAX_KEYS]
-        cdef int n = argument_keys(self.words.data(), setting, pair, keys), n_roles = self.model.numbers.size(), role, guess
+        describe_argument(self.words.data(), setting, pair, self.features)
+        cdef int n_roles = self.model.numbers.size(), role, guess
         cdef float* scores = self.scores.data()
         cdef Verdict verdict
         memset(&verdict, 0, sizeof(Verdict))
-        verdict.probability = logistic(self.model.identifier.total(keys, n))
+        verdict.probability = logistic(weigh(self.model.identifier, self.features))
         if verdict.probability > UNLIKELY:
-            self.model.labeller.score(keys, n, scores)
+            weigh_labels(self.model.labeller, self.features, scores)
             for role in range(n_roles):
                 if not pair.candidates >> (role % 64) & 1:
                     scores[role] = -1e9
@@ -341,74 +309,7 @@ cdef class Propagation(Forest):
             probability = pairs[i].probability if pairs[i].role >= 0 else 1 - self.verdicts[pairs[i].verdict].probability
             frame.log_probability += logf(max(probability, 0.01))
 
-    cdef int _expect(self, const uint32_t* keys, int n) noexcept nogil:
-        """The likeliest role, or -1 if there is probably none. The table's last label is none."""
-        cdef int n_roles = self.model.numbers.size(), best = 0, role
-        self.model.expectations.score(keys, n, self.scores.data())
-        softmax(self.scores.data(), n_roles + 1)
-        for role in range(n_roles):
-            best = role if self.scores[role] > self.scores[best] else best
-        return best if self.scores[n_roles] < 0.5 else -1
-
-    cdef void _expect_arguments(self, int frame, const Phrase* last, int length, bint is_pending, const vector[const Slots*]& templates, vector[Held]& out) noexcept nogil:
-        """Triples for a predicate's last complement, if its content head is unread, and its open slots.
-
-        The slots are those of the template that `grammar.packing` shows in the tree.
-        """
-        cdef const Setting* setting = &self.frames[frame].setting
-        cdef const Word* word = &self.words[setting.word]
-        cdef uint32_t parent = self.phrases[last.parent].label.name, earlier = 0
-        cdef vector[const Phrase*] sisters  # from the right
-        cdef const Phrase* sister = last
-        while sister.start > word.position:
-            sisters.push_back(sister)
-            sister = &self.phrases[sister.left]
-        cdef const Slots* chosen = NULL
-        cdef int most = -1, filled, since = 0, waited = 0, i, role
-        cdef size_t t
-        for t in range(templates.size()):
-            filled = fit(templates[t], word.tag, parent, sisters, self.words.data(), &since)
-            if filled > most:
-                chosen, most, waited = templates[t], filled, length - since if since else 0
-        cdef uint32_t keys[MAX_KEYS]
-        cdef uint8_t taken = self.frames[frame].detected
-        cdef vector[Slot] awaited
-        for i in reversed(range(sisters.size())):
-            sister = sisters[i]
-            if i == 0 and is_pending:
-                awaited.push_back(Slot(parent, sister.label.name, self.words[sister.first].form if sister.label.is_anchored else 0))
-            elif sister.last_child >= 0 or sister.end == 0:
-                earlier = join3(earlier, sister.label.name, sister.label.is_anchored)
-        for i in range(most, chosen.slots.size() if chosen and waited <= PATIENCE else most):
-            if chosen.slots[i].parent == parent:
-                awaited.push_back(chosen.slots[i])
-        for slot in awaited:
-            role = self._expect(keys, expectation_keys(self.words.data(), setting, slot.label, slot.anchor, earlier, keys))
-            if role >= 0 and not self.model.numbers[role] & taken:
-                out.push_back(Held(role, -1, word.position))
-                taken |= self.model.numbers[role]
-            earlier = join3(earlier, slot.label, slot.anchor != 0)
-
 
 cdef inline uint64_t setting_key(const Setting* setting) noexcept nogil:
     """Of what the argument classifiers see."""
     return mix(<uint64_t>setting.word << 32 | setting.governor, <uint64_t>setting.complements << 32 | setting.anchor)
-
-
-cdef int fit(const Slots* template, uint32_t tag, uint32_t parent, const vector[const Phrase*]& sisters, const Word* words, int* since) noexcept nogil:
-    """How many of the template's slots the sisters fill, or -1 if they rule it out.
-
-    `since` becomes the start of the sisters after the last filler, or 0 if there are none.
-    """
-    if template.tag != tag or (template.slots.size() and template.slots[0].parent != parent):
-        return -1
-    cdef size_t filled = 0
-    cdef int i
-    since[0] = 0
-    for i in reversed(range(sisters.size())):
-        since[0] = since[0] or sisters[i].start
-        if filled < template.slots.size() and template.slots[filled].parent == parent and template.slots[filled].label == sisters[i].label.name:
-            if template.slots[filled].anchor and template.slots[filled].anchor != words[sisters[i].first].form:
-                return -1
-            filled, since[0] = filled + 1, 0
-    return filled

@@ -1,7 +1,8 @@
 from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from ..linear.table cimport mix
+from ..derivation.fringe cimport Move
+from ..linear.hashing cimport mix
 
 
 cdef inline uint32_t join(uint32_t a, uint32_t b) noexcept nogil:
@@ -17,7 +18,7 @@ cdef inline uint32_t size_class(int size) noexcept nogil:
 
 
 # A category or tag, and what the head rules say of it. Sets of labels are masks over `bit`.
-cdef struct Label:
+cdef struct Category:
     uint32_t name
     uint64_t bit
     uint64_t content_heads
@@ -28,7 +29,7 @@ cdef struct Label:
 
 
 # A word under one tag.
-cdef struct Word:
+cdef struct TaggedWord:
     uint32_t form
     uint32_t lemma
     uint32_t tag
@@ -41,46 +42,34 @@ cdef struct Word:
     uint8_t may_be_predicate  # 2 if most words with its tag are predicates
 
 
-cdef struct Slot:
-    uint32_t parent
+cdef struct SlotKind:
     uint32_t label
     uint32_t anchor
 
 
-cdef cppclass Move:
-    vector[Label] labels  # the wrap, then the path
-    vector[int] links
-    int n_wrap
-    int foot
+cdef cppclass Attachment:
+    Move move
+    vector[Category] categories  # of the move's labels
     uint32_t name
     uint32_t spine
     uint32_t tag
 
 
-cdef cppclass Slots:
-    uint32_t tag
-    vector[Slot] slots
-
-
 cdef class CompiledAction:
-    cdef Move move
+    cdef Attachment attachment
     cdef str tag
 
 
-cdef class CompiledTemplate:
-    cdef Slots template
-
-
 cdef class CompiledWord:
-    cdef Word word
+    cdef TaggedWord word
 
 
 cdef class Symbols:
     cdef readonly object rules, lexicon
-    cdef dict bits, actions, templates, words
-    cdef Label top
+    cdef dict bits, actions, slots, words
+    cdef Category top
 
-    cdef Label label(self, str name) except *
+    cdef Category category(self, str name) except *
     cdef CompiledAction action(self, str text)
-    cdef CompiledTemplate template(self, str text)
+    cdef SlotKind slot(self, str text) except *
     cdef CompiledWord word(self, str text, str tag)

@@ -1,13 +1,14 @@
-"""Actions, templates and words as hashed structs.
+"""Actions, slots and words as hashed structs.
 
 They are found by their text, so a labeller or reranker works on any parser's lattices. Compiled
 objects never change, so one thread may read them while another adds to the caches.
 """
 
+from ..derivation.fringe cimport compile_move
 from ..linear.table cimport hash_text
 
-from ..grammar.actions import read_action, read_template
-from ..parser.fringe import LINKS
+from ..derivation.actions import read_action, read_slot
+from ..derivation.prefix import label_id
 from ..trees import TOP
 from ..words import normalise
 
@@ -15,10 +16,6 @@ cdef int CACHED_WORDS = 50000
 
 
 cdef class CompiledAction:
-    pass
-
-
-cdef class CompiledTemplate:
     pass
 
 
@@ -31,17 +28,18 @@ cdef class Symbols:
 
     def __init__(self, rules, lexicon):
         self.rules, self.lexicon = rules, lexicon
-        members = {name for table in (rules.content_heads, rules.right_arguments) for names in table.values() for name in names}
+        lists = [*rules.content_heads.values(), *rules.right_arguments.values()]
+        members = {name for names in lists for name in names}
         self.bits = {name: 1 << (index % 64) for index, name in enumerate(sorted(members))}
-        self.actions, self.templates, self.words = {}, {}, {}
-        self.top = self.label(TOP)
+        self.actions, self.slots, self.words = {}, {}, {}
+        self.top = self.category(TOP)
 
     def __reduce__(self):
         return Symbols, (self.rules, self.lexicon)
 
-    cdef Label label(self, str name) except *:
+    cdef Category category(self, str name) except *:
         rules = self.rules
-        return Label(
+        return Category(
             <uint32_t>hash_text(name),
             self.bits.get(name, 0),
             sum({self.bits[child] for child in rules.content_heads.get(name, ())}),
@@ -53,31 +51,26 @@ cdef class Symbols:
 
     cdef CompiledAction action(self, str text):
         cdef CompiledAction compiled = self.actions.get(text)
+        cdef Attachment* attachment
         if compiled is None:
-            action = read_action(text)
-            compiled = CompiledAction()
-            compiled.tag = action.tag
-            for link, label in [("^", label) for label in action.wrap] + list(action.path):
-                compiled.move.labels.push_back(self.label(label))
-                compiled.move.links.push_back(LINKS[link])
-            compiled.move.tag = <uint32_t>hash_text(action.tag)
-            compiled.move.n_wrap = len(action.wrap)
-            compiled.move.foot = LINKS.get(action.foot, 0)
-            compiled.move.name = <uint32_t>hash_text(text)
-            compiled.move.spine = <uint32_t>hash_text(" ".join([link + label for link, label in action.path[action.spine_start:]]))
+            action, compiled = read_action(text), CompiledAction()
+            attachment, compiled.tag = &compiled.attachment, action.tag
+            compile_move(&attachment.move, action, label_id)
+            for label in [*action.wrap, *[label for _, label in action.path]]:
+                attachment.categories.push_back(self.category(label))
+            # To the features, filling a slot and adjoining are one action.
+            action = action.filling(False)
+            spine = " ".join(map("".join, action.path[action.spine_start:]))
+            attachment.name, attachment.spine = hash_text(str(action)), hash_text(spine)
+            attachment.tag = hash_text(action.tag)
             self.actions[text] = compiled
         return compiled
 
-    cdef CompiledTemplate template(self, str text):
-        cdef CompiledTemplate compiled = self.templates.get(text)
-        if compiled is None:
-            template = read_template(text)
-            compiled = CompiledTemplate()
-            compiled.template.tag = <uint32_t>hash_text(template.tag)
-            for parent, label, anchor in template.slots:
-                compiled.template.slots.push_back(Slot(<uint32_t>hash_text(parent), <uint32_t>hash_text(label), <uint32_t>hash_text(anchor)))
-            self.templates[text] = compiled
-        return compiled
+    cdef SlotKind slot(self, str text) except *:
+        if text not in self.slots:
+            self.slots[text] = [<uint32_t>hash_text(part) for part in read_slot(text)[1:]]
+        label, anchor = self.slots[text]
+        return SlotKind(label, anchor)
 
     cdef CompiledWord word(self, str text, str tag):
         cdef CompiledWord compiled = self.words.get((text, tag))
@@ -85,9 +78,10 @@ cdef class Symbols:
             form = normalise(text).lower()
             entry = self.lexicon.entry(text, tag)
             compiled = CompiledWord()
-            compiled.word = Word(
-                <uint32_t>hash_text(form), <uint32_t>hash_text(entry.lemma), <uint32_t>hash_text(tag), ord(tag[0]),
-                entry.coarse, entry.fine, <uint32_t>hash_text(form[max(len(form) - 3, 0):]),
+            compiled.word = TaggedWord(
+                <uint32_t>hash_text(form), <uint32_t>hash_text(entry.lemma),
+                <uint32_t>hash_text(tag), ord(tag[0]), entry.coarse, entry.fine,
+                <uint32_t>hash_text(form[max(len(form) - 3, 0):]),
                 0, entry.possible, entry.may_be_predicate + entry.is_usual,
             )
             if len(self.words) >= CACHED_WORDS:

@@ -13,10 +13,11 @@ from ..grammar.heads import HeadRules
 from ..grammar.oracle import derive
 from ..linear.maxent import fit_maxent
 from ..linear.table import WeightTable
-from ..parser.lattice import Lattice
-from ..rolesets import Rolesets
+from ..propbank.rolesets import Rolesets
+from ..search.lattice import Lattice
 from ..sentences import Sentence
-from .examples import Sighting, sightings
+from .candidates import candidate_examples
+from .examples import FrameVersion, frame_versions
 from .lexicon import RoleLexicon
 from .propagation import RoleModel
 from .symbols import Symbols
@@ -29,7 +30,7 @@ FITTING: dict[str, dict[str, Any]] = {
     "predicates": {"c": 0.15, "min_count": 3, "smallest": 0.03},
     "identifier": {"c": 0.05, "min_count": 5, "smallest": 0.03},
     "labeller": {"c": 0.15, "epochs": 6, "min_count": 4, "smallest": 0.05},
-    "expectations": {"c": 0.3, "epochs": 5, "min_count": 4, "smallest": 0.2},
+    "expectations": {"c": 0.05, "epochs": 4, "min_count": 6, "smallest": 0.05},
     "senses": {"c": 0.3, "min_count": 3, "smallest": 0.05},
 }
 
@@ -72,36 +73,38 @@ def train_labeller(
 
     predicates, identifier, labeller, expectations, senses = (_Examples() for _ in range(5))
     chance = random.Random(0)
-    for sentence, sighting, frame in _sightings(
+    for sentence, version, frame in _versions(
         paths, RoleModel(symbols, roles, word_roles, entries)
     ):
-        if not sighting.is_last and chance.random() > EARLY_SHARE:
+        if not version.is_last and chance.random() > EARLY_SHARE:
             continue
-        predicates.add(sighting.predicate_keys(), frame is not None)
+        predicates.add(version.predicate_keys(), frame is not None)
         if frame is None:
             continue
         gold = {(arg.start, arg.end): ids[arg.role] for arg in frame.args}
         by_head = {arg.head: ids[arg.role] for arg in frame.args if arg.role in word_roles}
-        for index, (start, end, head, _) in enumerate(sighting.spans()):
-            keys, role = sighting.argument_keys(index), gold.get((start, end), by_head.get(head))
+        for index, (start, end, head, _) in enumerate(version.spans()):
+            keys, role = version.argument_keys(index), gold.get((start, end), by_head.get(head))
             identifier.add(keys, role is not None)
             if role is not None:
                 labeller.add(keys, role)
-            # Every subject gets a role in the end, though not from an auxiliary.
-            expects = sighting.is_last and (role is not None or start > frame.predicate)
-            if expects and (keys := sighting.expectation_keys(index)):
-                expectations.add(keys, len(roles) if role is None else role)
-        choices = lexicon.senses(sentence.words[frame.predicate], sighting.tag)
-        for sense in choices if sighting.is_last and len(choices) > 1 else ():
-            senses.add(sighting.sense_keys(sense), sense == frame.sense)
+        choices = lexicon.senses(sentence.words[frame.predicate], version.tag)
+        for sense in choices if version.is_last and len(choices) > 1 else ():
+            senses.add(version.sense_keys(sense), sense == frame.sense)
     tables = {
         "predicates": predicates.fit(1, **FITTING["predicates"]),
         "identifier": identifier.fit(1, **FITTING["identifier"]),
         "labeller": labeller.fit(max(len(roles), 2), **FITTING["labeller"]),
-        "expectations": expectations.fit(len(roles) + 1, **FITTING["expectations"]),
         "senses": senses.fit(1, **FITTING["senses"]),
     }
-    return RoleModel(symbols, roles, word_roles, entries, tables, THRESHOLD)
+    # A slot on a gold derivation is always filled, so its roles are learnt from parses if possible.
+    parsed = [(sentence, parse) for sentence, parse in zip(sentences, parses) if parse]
+    model = RoleModel(symbols, roles, word_roles, entries, tables, THRESHOLD)
+    more_entries, examples = candidate_examples(parsed or paths, model)
+    for keys, role in examples:
+        expectations.add(keys, len(roles) if role is None else ids[role])
+    tables["expectations"] = expectations.fit(len(roles) + 1, **FITTING["expectations"])
+    return RoleModel(symbols, roles, word_roles, entries + more_entries, tables, THRESHOLD)
 
 
 def dump_model(model: RoleModel) -> dict[str, Any]:
@@ -124,13 +127,13 @@ def restore_model(state: dict[str, Any]) -> RoleModel:
     )
 
 
-def _sightings(
+def _versions(
     paths: Sequence[tuple[Sentence, Lattice]], model: RoleModel
-) -> Iterator[tuple[Sentence, Sighting, Frame | None]]:
+) -> Iterator[tuple[Sentence, FrameVersion, Frame | None]]:
     for sentence, lattice in paths:
         gold = {frame.predicate: frame for frame in sentence.frames or ()}
-        for sighting in sightings(Walk(model).read(lattice, sentence.words), lattice.endings):
-            yield sentence, sighting, gold.get(sighting.predicate)
+        for version in frame_versions(Walk(model).read(lattice, sentence.words), lattice.endings):
+            yield sentence, version, gold.get(version.predicate)
 
 
 def _survey(
@@ -142,10 +145,10 @@ def _survey(
     """
     seen: Counter[int] = Counter()
     found: list[tuple[int, str, bool]] = []
-    for _, sighting, frame in _sightings(paths, model):
-        if frame is not None and sighting.is_last:
+    for _, version, frame in _versions(paths, model):
+        if frame is not None and version.is_last:
             gold = {(arg.start, arg.end): arg.role for arg in frame.args}
-            for start, end, head, key in sighting.spans():
+            for start, end, head, key in version.spans():
                 seen[key] += 1
                 if role := gold.get((start, end), gold.get((head, head + 1))):
                     found.append((key, role, (start, end) in gold))

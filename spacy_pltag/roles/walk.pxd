@@ -1,10 +1,11 @@
 from libc.stdint cimport int32_t, uint32_t
 from libcpp.vector cimport vector
 
-from ..parser.edges cimport Edge, Ending
-from .forest cimport Growth
+from ..derivation.fringe cimport Growth
+from ..search.edges cimport Edge, Ending
+from .open_ends cimport OpenEnds, OpenSlot
 from .propagation cimport Held, Propagation, RoleModel
-from .symbols cimport Move, Slots
+from .symbols cimport Attachment
 
 
 cdef struct Hypothesis:
@@ -20,17 +21,23 @@ cdef struct Hypothesis:
 cdef class Walk:
     cdef readonly RoleModel model
     cdef Propagation forest
+    cdef OpenEnds open_ends
+    cdef vector[int] current  # scratch: a hypothesis's frames
     cdef list words, tags, compiled
     cdef vector[Edge] edges
-    cdef vector[const Move*] moves  # by action number
+    cdef vector[const Attachment*] attachments  # by action number
     cdef vector[void*] actions
     cdef vector[int32_t] edge_words
-    cdef vector[vector[const Slots*]] templates
+    cdef vector[int32_t] edge_starts  # by word
+    cdef vector[OpenSlot] slots
+    cdef vector[int32_t] slot_starts  # by edge: a state's slots are its best edge's
     cdef vector[Hypothesis] hypotheses
     cdef vector[int32_t] columns  # where each word's hypotheses start, best first
 
     cdef void _copy_to(self, Walk other) except *
-    cdef void _advance(self, str word, const Edge* edges, int n_edges, actions, list templates) except *
+    cdef void _advance(self, str word, const Edge* edges, int n_edges, actions) except *
+    cdef void _add_slots(self, awaited, names) except *
+    cdef void _inspect(self, int word, int index, OpenEnds open_ends) noexcept nogil
     cdef void _extend(self, int first_edge) noexcept nogil
     cdef void _grow(self, int index) noexcept nogil
     cdef void _grown(self, int index) noexcept nogil
@@ -38,3 +45,7 @@ cdef class Walk:
     cdef int _best_finished(self, const Ending* endings) noexcept nogil
     cdef int _at(self, int word, int rank) except -1
     cdef list _frames(self, int finished)
+
+
+cdef inline Hypothesis ungrown(int back, int edge, int state, float score) noexcept nogil:
+    return Hypothesis(back, edge, state, score, False, Growth(0, 0, 0, 0, 0), -1)

@@ -7,15 +7,16 @@ when asked about it. The reranker's walk keeps other paths, and orders them itse
 from libc.stdint cimport int16_t, uint16_t, uint64_t
 from libcpp.algorithm cimport sort
 
-import numpy as np
-
-from ..linear.table cimport WeightTable, feature_key, hash_text, mix
-from .features cimport MAX_KEYS, Pair, sense_keys
+from ..arrays cimport as_array
+from ..linear.table cimport WeightTable, hash_text, weigh
+from ..search.edges cimport Awaited
+from .features cimport Pair, describe_sense
+from .open_ends cimport CandidateRole
 from .propagation cimport Frame, is_kept
-from .symbols cimport CompiledAction, CompiledTemplate
+from .symbols cimport CompiledAction
 
 from .. import frames as plain
-from ..parser.lattice import NO_TEMPLATE
+from .triples import CANDIDATE, HELD, incomplete_triples
 
 
 cdef struct Interval:
@@ -35,7 +36,9 @@ cdef inline bint comes_first(const Held& a, const Held& b) noexcept nogil:
 cdef class Walk:
     def __init__(self, RoleModel model not None):
         self.model, self.forest = model, Propagation(model)
+        self.open_ends = OpenEnds(self.forest)
         self.words, self.tags, self.compiled = [], [], []
+        self.slot_starts.push_back(0)
         self.hypotheses.push_back(Hypothesis(-1, -1, 0, 0, True, self.forest.begin(&model.symbols.top), -1))
         self.columns.push_back(0)
         self.columns.push_back(1)
@@ -49,15 +52,19 @@ cdef class Walk:
         return other
 
     cdef void _copy_to(self, Walk other) except *:
-        other.forest, other.words, other.tags, other.compiled = self.forest.copy(), self.words[:], self.tags[:], self.compiled[:]
-        other.edges, other.moves, other.actions, other.edge_words = self.edges, self.moves, self.actions, self.edge_words
-        other.templates, other.hypotheses, other.columns = self.templates, self.hypotheses, self.columns
+        other.forest, other.words, other.tags = self.forest.copy(), self.words[:], self.tags[:]
+        other.open_ends, other.compiled = OpenEnds(other.forest), self.compiled[:]
+        other.edges, other.attachments, other.actions = self.edges, self.attachments, self.actions
+        other.edge_words, other.edge_starts = self.edge_words, self.edge_starts
+        other.slots, other.slot_starts = self.slots, self.slot_starts
+        other.hypotheses, other.columns = self.hypotheses, self.columns
 
     def follow(self, search, str word):
         """Read the next word's column from a search that has reached it."""
         cdef int index = len(self.words)
         cdef const Edge[::1] edges = search.column(index)
-        self._advance(word, &edges[0], len(edges), search.actions, search.templates(index))
+        self._advance(word, &edges[0], len(edges), search.actions)
+        self._add_slots(search.awaited(index), search.slots)
 
     def conclude(self, search):
         """Prepare to end the sentence where the search stands, and return its endings."""
@@ -67,12 +74,10 @@ cdef class Walk:
         """Read a whole lattice, and return the walk."""
         cdef const Edge[::1] edges = lattice.edges
         cdef const uint32_t[::1] offsets = lattice.offsets
-        cdef const uint16_t[:, ::1] preferences = lattice.preferences
-        cdef int i, j, none = NO_TEMPLATE
-        names, actions = lattice.templates, lattice.actions
+        cdef int i
         for i in range(len(offsets) - 1):
-            templates = [names[preferences[i, j]] for j in range(preferences.shape[1]) if preferences[i, j] != none]
-            self._advance(words[i], &edges[offsets[i]], offsets[i + 1] - offsets[i], actions, templates)
+            self._advance(words[i], &edges[offsets[i]], offsets[i + 1] - offsets[i], lattice.actions)
+        self._add_slots(lattice.awaited, lattice.slots)
         return self
 
     def scores(self, int word):
@@ -93,28 +98,31 @@ cdef class Walk:
         """The triples of a hypothesis at a word, by predicate and then argument."""
         cdef int index = self._at(word, rank)
         cdef vector[Held] found
-        if self.model.tables:
-            self._grow(index)
-            self.forest.triples(self.hypotheses[index].revision, self.hypotheses[index].growth.leaf, self.templates, found)
-        sort(found.begin(), found.end(), comes_first)
-        return [
-            plain.Triple(self.model.roles[t.role], t.argument if t.argument >= 0 else None, t.predicate if t.predicate >= 0 else None)
-            for t in found
-        ]
+        cdef vector[CandidateRole] rows
+        if not self.model.tables:
+            return []
+        self._inspect(word, index, self.open_ends)
+        self.forest.triples(self.current, found)
+        self.open_ends.label(rows)
+        roles = self.model.roles
+        candidates = as_array(rows.data(), rows.size() * sizeof(CandidateRole), CANDIDATE)
+        complete = [plain.Triple(roles[t.role], t.argument, t.predicate) for t in found]
+        return plain.sorted_triples(complete + incomplete_triples(candidates, roles, word))
 
-    def held(self):
-        """Every word's best triples, as the bytes of `analysis.HELD` rows."""
+    def prefix_rows(self):
+        """Every word's best triples: the complete as `HELD` rows, and the others as `CANDIDATE`."""
+        cdef vector[CandidateRole] rows
         cdef vector[Interval] ended, live, kept
         cdef vector[Held] found
-        cdef int word, index, n = len(self.words)
+        cdef int word, n = len(self.words)
         cdef size_t at
         with nogil:
             for word in range(n + 1):
                 found.clear()
                 if word < n:
-                    index = self.columns[word + 1]
-                    self._grow(index)
-                    self.forest.triples(self.hypotheses[index].revision, self.hypotheses[index].growth.leaf, self.templates, found)
+                    self._inspect(word, self.columns[word + 1], self.open_ends)
+                    self.forest.triples(self.current, found)
+                    self.open_ends.label(rows)
                     sort(found.begin(), found.end(), comes_first)
                 kept.clear()
                 at = 0
@@ -129,7 +137,10 @@ cdef class Walk:
                         kept.push_back(Interval(triple, word, word + 1))
                 ended.insert(ended.end(), live.begin() + at, live.end())
                 live.swap(kept)
-        return np.frombuffer((<char*>ended.data())[:ended.size() * sizeof(Interval)] if ended.size() else b"", "<i2")
+        return (
+            as_array(ended.data(), ended.size() * sizeof(Interval), HELD),
+            as_array(rows.data(), rows.size() * sizeof(CandidateRole), CANDIDATE),
+        )
 
     def frames(self, const Ending[::1] endings):
         """The frames of the best analysis, if the sentence ends here."""
@@ -152,23 +163,22 @@ cdef class Walk:
             raise IndexError(f"there is no hypothesis {rank} at word {word}")
         return self.columns[word + 1] + rank
 
-    cdef void _advance(self, str word, const Edge* edges, int n_edges, actions, list templates) except *:
+    cdef void _advance(self, str word, const Edge* edges, int n_edges, actions) except *:
         cdef int first_word = self.forest.words.size(), first_edge = self.edges.size(), i, action
         cdef size_t found
         cdef CompiledAction compiled
-        cdef CompiledTemplate template
-        self.moves.resize(len(actions))
+        self.attachments.resize(len(actions))
         self.actions.resize(len(actions))
         for i in range(n_edges):
             action = edges[i].action
-            if action >= self.moves.size():
+            if action >= self.attachments.size():
                 raise IndexError("the lattice names an action that it does not list")
-            if self.moves[action] == NULL:
+            if self.attachments[action] == NULL:
                 compiled = self.model.symbols.action(actions[action])
                 self.compiled.append(compiled)
-                self.moves[action], self.actions[action] = &compiled.move, <void*>compiled
+                self.attachments[action], self.actions[action] = &compiled.attachment, <void*>compiled
             found = first_word
-            while found < self.forest.words.size() and self.forest.words[found].tag != self.moves[action].tag:
+            while found < self.forest.words.size() and self.forest.words[found].tag != self.attachments[action].tag:
                 found += 1
             if found == self.forest.words.size():
                 compiled = <CompiledAction>self.actions[action]
@@ -177,14 +187,32 @@ cdef class Walk:
                 self.tags.append(compiled.tag)
             self.edges.push_back(edges[i])
             self.edge_words.push_back(found)
-        self.templates.resize(len(self.words) + 1)
-        for text in templates:
-            template = self.model.symbols.template(text)
-            self.templates.back().push_back(&template.template)
+        self.edge_starts.push_back(first_edge)
         self.words.append(word)
         with nogil:
             self._extend(first_edge)
         self.columns.push_back(self.hypotheses.size())
+
+    cdef void _add_slots(self, awaited, names) except *:
+        """Take the `AWAITED` rows of the states that were read last."""
+        cdef const Awaited[::1] rows = awaited
+        cdef Py_ssize_t at = 0
+        cdef size_t state
+        for state in range(self.slot_starts.size() - 1, self.edges.size()):
+            while at < len(rows) and rows[at].state == state:
+                kind = self.model.symbols.slot(names[rows[at].slot])
+                self.slots.push_back(OpenSlot(kind, rows[at].height, rows[at].probability))
+                at += 1
+            self.slot_starts.push_back(self.slots.size())
+
+    cdef void _inspect(self, int word, int index, OpenEnds open_ends) noexcept nogil:
+        """Put a hypothesis's frames in `current`, and have `open_ends` go up its fringe."""
+        self._grow(index)
+        cdef const Hypothesis* hypothesis = &self.hypotheses[index]
+        cdef const int32_t* bounds = &self.slot_starts[self.edge_starts[word] + hypothesis.state]
+        cdef const OpenSlot* slots = self.slots.data() + bounds[0]
+        self.forest.current_frames(hypothesis.revision, self.current)
+        open_ends.find(self.current, hypothesis.growth.leaf, slots, bounds[1] - bounds[0])
 
     cdef void _extend(self, int first_edge) noexcept nogil:
         """Add the new column's hypotheses."""
@@ -193,7 +221,7 @@ cdef class Walk:
         while first_edge + state < self.edges.size() and self.edges[first_edge + state].target == state:
             edge = &self.edges[first_edge + state]
             back = previous + edge.source
-            self.hypotheses.push_back(Hypothesis(back, first_edge + state, state, self.hypotheses[back].score + edge.score, False, Growth(0, 0, 0, 0), -1))
+            self.hypotheses.push_back(ungrown(back, first_edge + state, state, self.hypotheses[back].score + edge.score))
             state += 1
 
     cdef void _grow(self, int index) noexcept nogil:
@@ -212,7 +240,7 @@ cdef class Walk:
                 hypothesis.growth = self.forest.finish(back.growth.leaf)
             else:
                 edge = &self.edges[hypothesis.edge]
-                hypothesis.growth = self.forest.grow(back.growth.leaf, edge.site, self.moves[edge.action], self.edge_words[hypothesis.edge])
+                hypothesis.growth = self.forest.grow(back.growth.leaf, edge.site, self.attachments[edge.action], self.edge_words[hypothesis.edge])
             hypothesis.revision = self.forest.propagate(back.revision, back.growth.leaf, hypothesis.growth)
             hypothesis.is_grown = True
             self._grown(oldest)
@@ -221,7 +249,7 @@ cdef class Walk:
         """A subclass's chance to score a hypothesis."""
 
     cdef int _finish(self, int index, float score) noexcept nogil:
-        self.hypotheses.push_back(Hypothesis(index, -1, self.hypotheses[index].state, self.hypotheses[index].score + score, False, Growth(0, 0, 0, 0), -1))
+        self.hypotheses.push_back(ungrown(index, -1, self.hypotheses[index].state, self.hypotheses[index].score + score))
         self._grow(self.hypotheses.size() - 1)
         return self.hypotheses.size() - 1
 
@@ -246,7 +274,7 @@ cdef class Walk:
             frame = &self.forest.frames[frames[position]]
             senses = lexicon.senses(self.words[position], self.tags[frame.setting.word])
             sense = senses[0] if len(senses) == 1 else best_sense(self.forest, frame, senses)
-            descriptions = lexicon.descriptions(sense)
+            descriptions = lexicon.propbank.descriptions(sense)
             args = []
             for i in range(frame.n_pairs):
                 pair = &self.forest.pairs[frame.first_pair + i]
@@ -265,17 +293,15 @@ def start_of(argument):
 
 cdef str best_sense(Propagation forest, const Frame* frame, senses):
     cdef WeightTable table = forest.model.tables["senses"]
-    cdef uint32_t keys[MAX_KEYS]
-    cdef uint32_t joined[MAX_KEYS]
-    cdef int n = sense_keys(forest.words.data(), &frame.setting, forest.pairs.data() + frame.first_pair, frame.n_pairs, keys), i
+    cdef const Pair* pairs = forest.pairs.data() + frame.first_pair
     cdef float highest = -1e9, score
-    cdef uint64_t name
     best = senses[0]
     for sense in senses:
-        name = hash_text(sense)
-        for i in range(n):
-            joined[i] = feature_key(mix(name, keys[i]))
-        score = table.total(joined, n)
+        describe_sense(
+            forest.words.data(), &frame.setting, pairs, frame.n_pairs, hash_text(sense),
+            forest.features,
+        )
+        score = weigh(table, forest.features)
         if score > highest:
             best, highest = sense, score
     return best

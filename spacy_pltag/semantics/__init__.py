@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ..analysis import Analysis
+from ..derivation.actions import Step
 from ..frames import Triple
-from ..grammar.actions import Step
 from ..grammar.oracle import derive
 from .composition import Composition
 from .dependencies import from_dependencies

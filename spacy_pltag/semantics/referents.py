@@ -9,7 +9,9 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
-from ..grammar.actions import HEAD, LEFT_ARGUMENT, Slot, Step
+from ..derivation.actions import FILLER, HEAD, LEFT_ARGUMENT, Slot, Step
+from ..derivation.constituents import Constituent
+from ..derivation.prefix import replay
 from ..trees import TOP
 from .lexicon import Lexicon
 
@@ -37,6 +39,7 @@ class Referent:
     tag: str = ""
     dependents: list["Referent"] = field(default_factory=list)
     slot: Slot | None = None  # set while nothing has substituted here
+    gaps: list[tuple[int, int]] = field(default_factory=list)  # as in `Triple.awaits`
     links: list[int] = field(default_factory=list)  # its prepositions and complementisers
     auxiliaries: list[int] = field(default_factory=list)
 
@@ -47,65 +50,57 @@ class Referent:
 
 
 @dataclass(slots=True)
-class _Node:
-    """A phrase on the fringe."""
+class _Site:
+    """A phrase, as far as its children have been visited."""
 
     label: str
     start: int
     referent: Referent
     is_headed: bool = False
     recurs: bool = False  # its head child is a phrase like itself, as in coordination
-    slots: list[Slot] = field(default_factory=list)
 
 
 def from_derivation(steps: Sequence[Step], lexicon: Lexicon, *, finished: bool) -> Referent:
-    """Follow the steps, and return the root's referent."""
-    fringe = [_Node(TOP, 0, Referent(TOP, Function.MODIFIER, 0))]
-    for index, step in enumerate(steps):
-        del fringe[len(fringe) - step.site :]
-        if step.action.wrap:
-            _wrap(fringe, step, index)
-        for depth, (link, label) in enumerate(step.action.path):
-            site = fringe[-1]
-            fills_slot = step.fills_slot and depth == 0
-            if fills_slot:
-                site.slots.pop(0)
-            if link == HEAD:
-                site.is_headed, site.recurs = True, label == site.label
-            if link == HEAD and (label not in lexicon.fronted or site.label in lexicon.fronted):
-                referent = site.referent  # a spine, or the verification of a predicted one
-                if label in lexicon.clauses and label != step.action.tag:
-                    referent.label = label  # a parenthesis or fragment that a clause heads
-            else:
-                referent = _attach(site, label, link, fills_slot, index, lexicon)
-            fringe.append(_Node(label, index, referent))
-        leaf = fringe.pop()
-        leaf.referent.word, leaf.referent.tag = index, leaf.label
-        for slot in step.slots:
-            next(node for node in reversed(fringe) if node.label == slot.parent).slots.append(slot)
-    if not finished:
-        for node in reversed(fringe):
-            for slot in node.slots:
-                _attach(node, slot.label, "", True, len(steps), lexicon).slot = slot
-    return fringe[0].referent
+    """The root's referent, from the tree that the steps build."""
+    root = replay(steps, [""] * len(steps)).constituents()
+    sites = {root: _Site(TOP, 0, Referent(TOP, Function.MODIFIER, 0))}
+    stack = [(root, child) for child in reversed(root.children)]
+    while stack:
+        parent, node = stack.pop()
+        referent = _referent(sites[parent], parent, node, lexicon)
+        sites[node] = _Site(node.label, node.start, referent, node.is_adjoined, node.is_adjoined)
+        stack += [(node, child) for child in reversed(node.children)]
+        if not node.children:
+            referent.word, referent.tag = node.start, node.label
+    for height, node in enumerate([] if finished else reversed(root.fringe())):
+        sites[node].referent.gaps.append((height, 0))
+        for number, slot in enumerate(node.slots, 1):
+            referent = _attach(sites[node], slot.label, FILLER, len(steps), lexicon)
+            referent.slot, referent.gaps = slot, [(height, number)]
+    return sites[root].referent
 
 
-def _wrap(fringe: list[_Node], step: Step, index: int) -> None:
-    """An auxiliary tree's foot shares the site's referent. An up operation brings a new one."""
-    site = fringe.pop()
-    referent, adjoins = site.referent, step.action.foot == HEAD
-    if not adjoins:
-        inner = referent
-        referent = Referent(step.action.wrap[0], inner.function, index, inner.site_start)
-        fringe[-1].referent.dependents[-1] = referent
-        referent.dependents.append(inner)
-        is_subject = step.action.foot == LEFT_ARGUMENT
-        inner.function = Function.SUBJECT if is_subject else Function.MODIFIER
-    fringe += [_Node(label, site.start, referent, adjoins, adjoins) for label in step.action.wrap]
+def _referent(site: _Site, parent: Constituent, node: Constituent, lexicon: Lexicon) -> Referent:
+    """A spine and an auxiliary tree's foot share their parent's. Any other node brings its own."""
+    if parent.is_adjoined and node.link == HEAD:
+        return site.referent
+    foot = node
+    while foot.is_adjoined:
+        foot = foot.children[0]
+    if node.link == HEAD:
+        site.is_headed, site.recurs = True, node.label == site.label
+        if node.label not in lexicon.fronted or site.label in lexicon.fronted:
+            if node.label in lexicon.clauses and node.children:
+                site.referent.label = node.label  # a parenthesis or fragment that a clause heads
+            return site.referent
+    referent = _attach(site, foot.label, node.link, foot.introduced, lexicon)
+    if node.start < parent.introduced and node.start == parent.start:  # it went up, into `parent`
+        referent.site_start = site.referent.site_start
+    return referent
 
 
 def _attach(
-    site: _Node, label: str, link: str, fills_slot: bool, index: int, lexicon: Lexicon
+    site: _Site, label: str, link: str, index: int, lexicon: Lexicon
 ) -> Referent:
     """Substitution or sister adjunction: a new referent, which depends on the site's."""
     if link == HEAD:
@@ -121,7 +116,7 @@ def _attach(
     else:
         # A rare verb may have no elementary tree with a slot for its object.
         by_rule = site.is_headed and label in lexicon.rules.right_arguments.get(site.label, ())
-        function = Function.OBJECT if fills_slot or by_rule else Function.MODIFIER
+        function = Function.OBJECT if link == FILLER or by_rule else Function.MODIFIER
     referent = Referent(label, function, index, site.start)
     site.referent.dependents.append(referent)
     return referent
@@ -154,4 +149,5 @@ def _equate(outer: Referent, inner: Referent) -> None:
     if outer.word is not None:
         is_link = inner.function is Function.AFTER_LINK
         (outer.links if is_link else outer.auxiliaries).append(outer.word)
+    outer.gaps += inner.gaps
     outer.label, outer.word, outer.tag, outer.slot = inner.label, inner.word, inner.tag, inner.slot

@@ -32,20 +32,27 @@ def place_roles(
     expected: dict[Referent, list[str]] = defaultdict(list)
     unread = [r for r in referents if r.word is None and r.label in lexicon.clauses]
     hosts = {dependent: clause for clause in unread for dependent in clause.dependents}
-    for name, argument, predicate in triples:
+    awaited = {gap: r for r in referents if r.word is None for gap in r.gaps}
+    for triple in triples:
+        name, argument, predicate = triple
+        missing = awaited.get(triple.awaits) if triple.awaits else None
         if argument in of_word and predicate in of_word:
             event, filler = of_word[predicate], of_word[argument]
             if argument not in filler.auxiliaries or name != _MODAL:
                 roles.append(Role(name, event, filler))
             elif argument not in event.auxiliaries:  # conjoined verbs share their modal
                 event.auxiliaries.append(argument)
+        elif predicate in of_word and missing:
+            roles.append(Role(name, of_word[predicate], missing))
+        elif argument in of_word and missing and missing.label in lexicon.clauses:
+            roles.append(Role(name, missing, of_word[argument]))
         elif predicate in of_word and argument is None:
             expected[of_word[predicate]].append(name)
         elif argument in of_word and predicate is None:
             unread = unread or [foresee(referents[0], min(lexicon.clauses))]
             roles.append(Role(name, hosts.get(of_word[argument], unread[-1]), of_word[argument]))
     for event, names in expected.items():
-        for name, found in _match(event, names, lexicon):
+        for name, found in _match(event, names, lexicon, {role.argument for role in roles}):
             roles.append(Role(name, event, found or foresee(event, "")))
     return [role for role in dict.fromkeys(roles) if role.predicate is not role.argument]
 
@@ -64,10 +71,11 @@ def _referents_by_word(referents: list[Referent], lexicon: Lexicon) -> dict[int,
 
 
 def _match(
-    event: Referent, names: list[str], lexicon: Lexicon
+    event: Referent, names: list[str], lexicon: Lexicon, bound: set[Referent]
 ) -> list[tuple[str, Referent | None]]:
-    """Share out a predicate's expected roles among its dependents whose heads are still unread."""
+    """Share out the roles that name no gap among a predicate's dependents with unread heads."""
     waiting = [d for d in event.dependents if d.word is None and d.label not in lexicon.particles]
+    waiting = [d for d in waiting if d not in bound]
     objects = [d for d in waiting if d.function is Function.OBJECT]
     modifiers = [d for d in waiting if d.function is Function.MODIFIER]
     if len(objects) == 2 and objects[1].label in lexicon.second_objects and not objects[0].links:

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
+from ..derivation.prefix import replay
 from ..grammar.heads import HeadRules
 from ..grammar.oracle import derive
-from ..grammar.prefix import replay
 from ..sentences import Sentence
 from .standoff import Labelled
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import torch
 
 from ..evaluation.report import scores, tally
-from ..rolesets import Rolesets
+from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from ..storage import atomic_folder
 from .inventory import Inventory

@@ -13,7 +13,7 @@ from safetensors.torch import load_model, save_model
 from torch import Tensor, nn
 
 from ..errors import ModelError
-from ..rolesets import Rolesets
+from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from .arcs import ArcHead
 from .arguments import ArgumentHead

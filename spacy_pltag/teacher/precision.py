@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 from torch.overrides import TorchFunctionMode
 
-from .products import IS_SUPPORTED, multiply
+from ..model.products import IS_SUPPORTED, multiply
 
 _LEAST_SIDE = 32  # in a thinner product, rounding costs more than it saves
 

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from ..frames import Frame
-from ..rolesets import Rolesets
+from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from .encoder import Encoder, States, small_embedding
 from .inventory import IGNORED, Inventory, Labels, lemma_key

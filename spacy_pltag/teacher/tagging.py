@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from ..rolesets import Rolesets
+from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from ..silver.edits import apply_edit
 from .encoder import States

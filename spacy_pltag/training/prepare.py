@@ -11,10 +11,10 @@ from spacy.vocab import Vocab
 
 from ..components.store import sentence_to_doc
 from ..errors import InputError, PltagError
-from ..formats.arguments import dependency_head
 from ..formats.corpora import read_corpus
 from ..formats.decoding import read_lines
 from ..formats.framesets import read_framesets
+from ..propbank.span_heads import dependency_head
 from ..sentences import Sentence
 from ..storage import atomic_path
 from ..trees import EMPTY_TAG

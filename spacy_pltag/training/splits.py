@@ -16,7 +16,7 @@ from ..formats.detection import SAMPLE_LINES, detect_format
 from ..formats.framesets import read_framesets
 from ..grammar.characters import to_characters
 from ..grammar.heads import HeadRules
-from ..rolesets import Rolesets
+from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from ..storage import atomic_path
 from ..trees import split_label

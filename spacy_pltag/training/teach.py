@@ -13,7 +13,7 @@ from tqdm import tqdm
 from ..components.tokenizer import make_tokenizer
 from ..errors import InputError
 from ..grammar.heads import HeadRules
-from ..rolesets import Rolesets
+from ..propbank.rolesets import Rolesets
 from ..silver.audit import COUNTED, audit
 from ..silver.labels import LabelledText
 from ..silver.library import read_library

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from ..drawing.markup import FONT, escape, role_colour, shorten
 from ..frames import Argument, Frame
-from .markup import FONT, escape, role_colour, shorten
 
 _END_WORDS = 6  # shown at each end of a long span
 

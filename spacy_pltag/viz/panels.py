@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ..analysis import Analysis, Reading
+from ..drawing.markup import escape, role_colour, shorten
+from ..drawing.svg import draw_tree
 from ..frames import Triple
 from ..semantics import Conjunct, Scope, logical_form
 from ..semantics.formula import ALL, EXISTS, IMPLIES, NOT
 from .contrast import differences
 from .frames import draw_frames
-from .markup import escape, role_colour, shorten
-from .svg import draw_tree
 
 READINGS = 3
 

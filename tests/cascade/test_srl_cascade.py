@@ -13,7 +13,7 @@ from spacy_pltag.analysis import frame_entries
 from spacy_pltag.components import store
 from spacy_pltag.errors import InputError, PipelineError
 from spacy_pltag.frames import Argument, Frame
-from spacy_pltag.training import cascade_tables
+from spacy_pltag.studies import cascade_tables
 
 TEXT = "la kato la muso vidas ."
 OURS = [("ARG0", 0, 2, "cascade"), ("ARG1", 2, 4, "cascade")]

@@ -18,7 +18,7 @@ from spacy_pltag.evaluation.prefixes import (
 from spacy_pltag.frames import Argument, Frame
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
-from spacy_pltag.parser.lattice import EDGE, ENDING, NO_TEMPLATE, TEMPLATES_PER_WORD, Lattice
+from spacy_pltag.search.lattice import EDGE, ENDING, NO_TEMPLATE, TEMPLATES_PER_WORD, Lattice
 from spacy_pltag.sentences import Sentence
 from spacy_pltag.trees import Tree
 

@@ -8,7 +8,7 @@ from spacy.vocab import Vocab
 
 from spacy_pltag.components.store import analyses
 from spacy_pltag.formats.corpora import read_corpus
-from spacy_pltag.rolesets import Rolesets
+from spacy_pltag.propbank.rolesets import Rolesets
 from spacy_pltag.training.corpus import read_docs
 from spacy_pltag.training.prepare import main, read_ewt
 

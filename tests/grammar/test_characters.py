@@ -3,6 +3,7 @@ from itertools import islice
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from spacy_pltag.derivation.prefix import replay
 
 from spacy_pltag.errors import InputError
 from spacy_pltag.formats.corpora import read_corpus
@@ -11,7 +12,6 @@ from spacy_pltag.frames import Argument, Frame
 from spacy_pltag.grammar.characters import to_characters, to_words
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
-from spacy_pltag.grammar.prefix import replay
 from spacy_pltag.trees import TOP, Tree
 
 RULES = HeadRules.load("chinese")

@@ -4,15 +4,15 @@ import nltk
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from spacy_pltag.derivation.prefix import Operation, PrefixTree, replay
+from spacy_pltag.grammar.packing import unpack
 
+from spacy_pltag.derivation.actions import Slot, Step, Template, read_action, read_template
 from spacy_pltag.errors import InputError
 from spacy_pltag.frames import Argument, Frame
-from spacy_pltag.grammar.actions import Slot, Step, Template, read_action, read_template
 from spacy_pltag.grammar.extraction import Grammar
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
-from spacy_pltag.grammar.packing import unpack
-from spacy_pltag.grammar.prefix import Operation, PrefixTree, replay
 from spacy_pltag.training.prepare import read_ewt
 from spacy_pltag.trees import Tree
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from spacy_pltag import InputError
 from spacy_pltag.cli import main
 from spacy_pltag.cli.options import PipelineChoice
-from spacy_pltag.components.regions import measure_regions
 from spacy_pltag.formats.items import read_items
+from spacy_pltag.stream.regions import measure_regions
 
 CLEAN = 'item,condition,word\n1,a,I\n1,a,"don\'t,"\n1,a,café\n1,b,We\n1,b,do\n'
 PASSAGES = [["I", "don't,", "café"], ["We", "do"]]

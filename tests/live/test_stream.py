@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy_pltag.parser.search import Search
+from spacy_pltag.search.beam import Search
 
 from spacy_pltag import InputError, PipelineError, Stream
-from spacy_pltag.components import stream as stream_module
 from spacy_pltag.components.store import analyses, word_tokens
-from spacy_pltag.components.stream_steps import Word, WordTriple
+from spacy_pltag.stream import stream as stream_module
+from spacy_pltag.stream.steps import Word, WordTriple
 
 SENTENCE = "The athlete realized her goals were out of reach ."
 TEXT = "She didn't want to sell the boat.  It was (mostly) hers.\n\nNobody asked why"

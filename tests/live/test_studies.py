@@ -7,8 +7,8 @@ from click.testing import CliRunner
 from scipy.stats import linregress
 
 from spacy_pltag import InputError
-from spacy_pltag.parser.lattice import Measures
-from spacy_pltag.training import garden_paths, reading_times
+from spacy_pltag.search.lattice import Measures
+from spacy_pltag.studies import garden_paths, reading_times
 
 
 def test_the_gain_of_one_predictor_follows_from_its_correlation():

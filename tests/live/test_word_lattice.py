@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacy_pltag import InputError, Stream
-from spacy_pltag.components.word_lattice import Arc, parse_lattice, parse_n_best
+from spacy_pltag.stream.word_lattice import Arc, parse_lattice, parse_n_best
 
 LABELS = ["we", "wee", "can't", "see", "sea", "the ship", None]
 label_and_score = st.sampled_from(LABELS), st.floats(-6, 0)

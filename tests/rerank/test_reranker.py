@@ -13,10 +13,10 @@ from spacy_pltag.components import store
 from spacy_pltag.errors import InputError, PipelineError
 from spacy_pltag.evaluation.brackets import bracket_counts
 from spacy_pltag.evaluation.counts import total
-from spacy_pltag.parser.lattice import Lattice
 from spacy_pltag.rerank import training
 from spacy_pltag.rerank.joint import joint_best, joint_candidates
-from spacy_pltag.training import ablation
+from spacy_pltag.search.lattice import Lattice
+from spacy_pltag.studies import ablation
 
 TEXT = "They saw the lights of the town and the boats from a hill."
 

@@ -2,6 +2,7 @@ from collections import defaultdict
 
 import pytest
 import spacy
+from spacy_pltag.derivation.prefix import replay
 
 from spacy_pltag.components import store
 from spacy_pltag.errors import InputError
@@ -10,8 +11,7 @@ from spacy_pltag.evaluation.roles import argument_counts
 from spacy_pltag.frames import Triple, triples_of
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
-from spacy_pltag.grammar.prefix import replay
-from spacy_pltag.parser.lattice import Lattice
+from spacy_pltag.search.lattice import Lattice
 from spacy_pltag.sentences import Sentence
 from spacy_pltag.trees import Tree
 

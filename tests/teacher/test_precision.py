@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_pltag.teacher import products
+from spacy_pltag.model import products
 
 pytestmark = pytest.mark.skipif(not products.IS_SUPPORTED, reason="needs AVX2, and GCC or Clang")
 sides = st.integers(1, 70)

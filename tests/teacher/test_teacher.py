@@ -3,7 +3,7 @@
 import pytest
 
 from spacy_pltag.errors import InputError, ModelError
-from spacy_pltag.rolesets import Rolesets
+from spacy_pltag.propbank.rolesets import Rolesets
 from spacy_pltag.sentences import Sentence
 from spacy_pltag.teacher.settings import Settings
 

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from spacy_pltag.analysis import HELD, Analysis, frame_entries, held_entries, lattice_entries
+from spacy_pltag.derivation.actions import Template
 from spacy_pltag.frames import Argument, Frame
-from spacy_pltag.grammar.actions import Template
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
-from spacy_pltag.parser.lattice import EDGE, ENDING, NO_TEMPLATE, TEMPLATES_PER_WORD, Lattice
+from spacy_pltag.search.lattice import EDGE, ENDING, NO_TEMPLATE, TEMPLATES_PER_WORD, Lattice
 from spacy_pltag.trees import Tree
 from spacy_pltag.viz.server import LiveServer
 

@@ -213,7 +213,7 @@ def _timed(
 
 
 def _pushes(nlp: Language, sentences: Sequence[Sequence[str]]) -> list[list[float]]:
-    from ...components.stream import Stream
+    from ...stream.stream import Stream
 
     found: list[list[float]] = []
     with _one_core():

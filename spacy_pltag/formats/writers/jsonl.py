@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...analysis import Analysis
-from ...frames import Argument, Frame
+from ...frames import Argument, Frame, RoleTriple
 from ...semantics import logical_form
 from ...sentences import Sentence
 from .common import json_line, parsed, restored_tree
@@ -43,6 +43,11 @@ def render(sentence: Analysis | Sentence, *, prefixes: bool = False, k_best: int
     return json_line(to_json(sentence, prefixes=prefixes, k_best=k_best))
 
 
+def candidate_entries(triple: RoleTriple, digits: int = DIGITS) -> dict[str, Any]:
+    candidates = {role: round(share, digits) for role, share in triple.candidates.items()}
+    return {"candidates": candidates} if candidates else {}
+
+
 def _frame(frame: Frame) -> dict[str, Any]:
     return {
         "predicate": frame.predicate,
@@ -59,5 +64,5 @@ def _argument(arg: Argument) -> dict[str, Any]:
 def _prefix(analysis: Analysis, word: int) -> dict[str, Any]:
     entries: dict[str, Any] = {"tree": str(analysis.prefix_tree(word))}
     if (triples := analysis.prefix_triples(word)) is not None:
-        entries["triples"] = [triple._asdict() for triple in triples]
+        entries["triples"] = [triple._asdict() | candidate_entries(triple) for triple in triples]
     return entries

@@ -3,7 +3,7 @@
 import re
 
 from ...analysis import Analysis
-from ...parser.lattice import Measures
+from ...search.lattice import Measures
 from ...sentences import Sentence
 from .common import parsed, printable, triple_text
 

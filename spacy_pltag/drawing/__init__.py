@@ -1,0 +1,1 @@
+"""A tree as a picture, for Jupyter and for the pages."""

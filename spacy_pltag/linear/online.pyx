@@ -1,0 +1,151 @@
+"""Online learning, for the models that scikit-learn cannot fit or that are fitted many times over.
+
+A `Learner` scores like the `WeightTable` that it becomes, so one decoder serves both.
+"""
+
+from libc.math cimport expf, fabsf, sqrtf
+
+import numpy as np
+
+from .table cimport softmax
+
+# Smaller gradients are skipped, which keeps most weights at zero.
+cdef float SMALLEST_GRADIENT = 0.02
+cdef size_t COUNTERS = 1 << 23
+
+
+cdef class Examples:
+    """Labelled feature keys, gathered for a classifier."""
+
+    def __cinit__(self):
+        self.offsets.push_back(0)
+
+    def __len__(self):
+        return self.labels.size()
+
+    cdef void add(self, Features& features, int label) except *:
+        self.keys.insert(self.keys.end(), features.keys.begin(), features.keys.end())
+        self.offsets.push_back(self.keys.size())
+        self.labels.push_back(label)
+
+    def arrays(self):
+        """The keys, offsets and labels, as `fit_maxent` takes them."""
+        keys = np.frombuffer((<char*>self.keys.data())[: self.keys.size() * 4], np.uint32)
+        return keys, np.array(self.offsets), np.array(self.labels, np.int64)
+
+
+cdef class Learner(WeightTable):
+    """AdaGrad with averaged weights.
+
+    A feature gets weights only after it has been pushed `patience` times (Goldberg and Elhadad
+    2011). Most are pushed once or twice, and would only make the model large and slow.
+    """
+
+    def __init__(self, int n_labels, float rate, int patience):
+        self.n_labels, self.rate, self.patience = n_labels, rate, patience
+        self.pushes.resize(COUNTERS if patience else 1)
+
+    def to_table(self, int size):
+        """The largest of the averaged weights: at most `size` of them."""
+        averaged = np.zeros(self.weights.size(), "f")
+        cdef float[::1] view = averaged
+        cdef size_t i
+        for i in range(self.weights.size()):
+            view[i] = self.weights[i] - self.histories[i].lag / max(self.steps, 1)
+        sizes = np.abs(averaged[averaged != 0])
+        smallest = np.partition(sizes, -size - 1)[len(sizes) - size - 1] if len(sizes) > size else 0
+        keys = np.array(self.row_keys, np.uint32)
+        matrix = averaged.reshape(len(keys), self.n_labels)
+        return WeightTable.from_matrix(keys, matrix, np.zeros(self.n_labels), smallest)
+
+    cdef uint32_t add_row(self, uint32_t key) except 0:
+        self.row_keys.push_back(key)
+        self.rows.at(key)[0] = self.row_keys.size()
+        self.weights.resize(self.weights.size() + self.n_labels)
+        self.histories.resize(self.weights.size())
+        return self.row_keys.size()
+
+    cdef void score(self, const uint32_t* keys, int n, float* scores) noexcept nogil:
+        cdef int i, label, width = self.n_labels
+        cdef const float* weights
+        cdef size_t row
+        for label in range(width):
+            scores[label] = 0
+        for i in range(n):
+            row = self.rows.get(keys[i])
+            if row:
+                weights = &self.weights[(row - 1) * width]
+                for label in range(width):
+                    scores[label] += weights[label]
+
+    cdef float total(self, const uint32_t* keys, int n) noexcept nogil:
+        cdef float result = 0
+        cdef size_t row
+        cdef int i
+        self.rows.prefetch(keys, n)
+        for i in range(n):
+            row = self.rows.get(keys[i])
+            if row:
+                result += self.weights[row - 1]
+        return result
+
+    cdef void push(self, const uint32_t* keys, int n, int label, float gradient) except *:
+        """Ask the next step to raise these features' score for a label, or to lower it."""
+        cdef uint8_t* pushes
+        cdef size_t row
+        cdef int i
+        if fabsf(gradient) < SMALLEST_GRADIENT:
+            return
+        for i in range(n):
+            row = self.rows.get(keys[i])
+            if not row:
+                pushes = &self.pushes[keys[i] & (self.pushes.size() - 1)]
+                if pushes[0] < self.patience:
+                    pushes[0] += 1
+                    continue
+                row = self.add_row(keys[i])
+            self.pending.push_back((row - 1) * self.n_labels + label)
+            self.histories[self.pending.back()].gradient += gradient
+
+    cdef void step(self) noexcept nogil:
+        cdef History* history
+        cdef float change
+        for index in self.pending:
+            history = &self.histories[index]
+            if history.gradient:
+                history.squares += history.gradient * history.gradient
+                change = self.rate * history.gradient / sqrtf(history.squares + 1)
+                self.weights[index] += change
+                history.lag += change * self.steps
+                history.gradient = 0
+        self.pending.clear()
+        self.steps += 1
+
+
+def fit_online(
+    Examples examples, int n_labels, *, int epochs, int size, float rate=0.25, int patience=0
+):
+    """A maximum-entropy classifier. With one label, the score is the log-odds of label 1."""
+    cdef Learner learner = Learner(n_labels, rate, patience)
+    cdef vector[float] scores = vector[float](n_labels)
+    cdef const int64_t[::1] order
+    cdef const uint32_t* keys
+    cdef int64_t i
+    cdef int n, label
+    random = np.random.default_rng(0)
+    for _ in range(epochs):
+        order = random.permutation(len(examples)).astype(np.int64)
+        for i in order:
+            keys = examples.keys.data() + examples.offsets[i]
+            n = examples.offsets[i + 1] - examples.offsets[i]
+            learner.score(keys, n, scores.data())
+            if n_labels == 1:
+                learner.push(keys, n, 0, examples.labels[i] - 1 / (1 + expf(-scores[0])))
+            else:
+                softmax(scores.data(), n_labels)
+                scores[examples.labels[i]] -= 1
+                for label in range(n_labels):
+                    if fabsf(scores[label]) >= SMALLEST_GRADIENT:
+                        learner.push(keys, n, label, -scores[label])
+            learner.step()
+    return learner.to_table(size)

@@ -1,0 +1,1 @@
+"""How what earlier releases saved is read today."""

@@ -1,0 +1,27 @@
+"""The two role labellers' models of format 1."""
+
+from typing import Any
+
+from ..propbank.lexicon import SenseLexicon
+from ..propbank.rolesets import Rolesets
+from ..roles.open_ends import subject_entry
+
+_EVERY_ROLE = (1 << 64) - 1
+
+
+def add_open_ends(state: dict[str, Any]) -> dict[str, Any]:
+    """Only subjects awaited a predicate, and the lexicon did not narrow their roles."""
+    lexicon = dict(state["lexicon"])
+    rolesets = Rolesets(*map(lexicon.pop, ("lemma_senses", "sense_roles", "forms")))
+    subjects = [
+        (subject_entry(parent, label), _EVERY_ROLE)
+        for parent, labels in state["rules"]["left_arguments"].items()
+        for label in labels
+    ]
+    lexicon["propbank"] = vars(SenseLexicon.of(rolesets))
+    return state | {"lexicon": lexicon, "entries": [*state["entries"], *subjects]}
+
+
+def keep_span_heads(state: dict[str, Any]) -> dict[str, Any]:
+    """The cascade's features knew a span by its highest word, content word or not."""
+    return state | {"ranks_by_depth": True}

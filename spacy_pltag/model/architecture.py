@@ -1,0 +1,50 @@
+"""The network as a Thinc model, which is what spaCy's configs and optimisers take."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from thinc.api import Model, NumpyOps
+
+from .batches import Batch
+from .network import Losses, Network
+from .tape import Floats, Tape, Variable
+
+
+def parser_network(depth: int, *widths: int) -> Model[Batch, Losses]:
+    """The forward pass returns the losses, and the backward pass adds their gradients.
+
+    The sizes are `Layout`'s.
+    """
+    if depth < 1 or any(width % 32 for width in widths):
+        raise ValueError("the network needs a layer or more, and widths that are multiples of 32")
+    attrs = {"sizes": (depth, *widths), "dropout_rate": 0}
+    return Model("pltag_network", _forward, attrs=attrs, ops=NumpyOps())
+
+
+def initialize(model: Model[Batch, Losses], network: Network) -> None:
+    model.attrs["network"] = network
+    for name, value in network.initial_parameters(_generator()).items():
+        model.set_param(name, value)  # type: ignore[arg-type]
+
+
+def parameters_of(model: Any) -> dict[str, Floats]:
+    return {name: model.get_param(name) for name in model.param_names}
+
+
+def _forward(model: Any, batch: Batch, is_train: bool) -> tuple[Losses, Callable[[Any], None]]:
+    parameters = {name: Variable(value) for name, value in parameters_of(model).items()}
+    tape = Tape(parameters, model.attrs["dropout_rate"] if is_train else 0.0, _generator())
+
+    def backprop(_: Any) -> None:
+        tape.backward()
+        for name, parameter in parameters.items():
+            if parameter.value.size:
+                model.inc_grad(name, parameter.gradient)
+
+    return model.attrs["network"].forward(tape, batch), backprop
+
+
+def _generator() -> np.random.Generator:
+    """One that follows from the seed that spaCy sets."""
+    return np.random.default_rng(np.random.randint(1 << 31))

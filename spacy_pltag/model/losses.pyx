@@ -1,0 +1,146 @@
+"""Softmax losses. Each takes `Variable`s, returns the loss and adds `weight` times its gradient."""
+
+from libc.math cimport logf
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from .kernels cimport add_scaled, dot, exponentiate, largest
+from .transitions cimport CLOSE
+
+from . import layout
+
+cdef float ILLEGAL = layout.ILLEGAL, KEY_SCALE = layout.KEY_SCALE
+cdef float NEGLIGIBLE = 1e-4  # a gradient too small to be worth a pass over two rows
+
+
+cdef float to_probabilities(vector[float]& scores, int target) noexcept:
+    """Returns the loss."""
+    cdef int n = scores.size(), i
+    cdef float best = largest(scores.data(), n), gold = scores[target]
+    cdef float total = exponentiate(scores.data(), best, scores.data(), n)
+    for i in range(n):
+        scores[i] /= total
+    return logf(total) + best - gold
+
+
+def cross_entropy(logits, const int32_t[:] targets, float weight=1):
+    """Over the columns of (n, outcomes). The target -1 is skipped."""
+    cdef const float[:, :] values = logits.value
+    cdef float[:, :] gradient = logits.gradient
+    cdef vector[float] scores
+    cdef double loss = 0
+    cdef Py_ssize_t i, j
+    for i in range(values.shape[0]):
+        if targets[i] >= 0:
+            scores.assign(&values[i, 0], &values[i, 0] + values.shape[1])
+            loss += to_probabilities(scores, targets[i])
+            scores[targets[i]] -= 1
+            for j in range(values.shape[1]):
+                if abs(scores[j]) > 1e-12:  # subnormal numbers would slow every product
+                    gradient[i, j] += weight * scores[j]
+    return loss
+
+
+cdef class Choices:
+    """Rows of weights, the last column a bias, of which each row of `hidden` may take a few."""
+
+    cdef const float[:, :] weights
+    cdef const float[:, :] hidden
+    cdef float[:, :] d_weights
+    cdef float[:, :] d_hidden
+    cdef int width
+    cdef float weight
+    cdef vector[float] scores
+
+    def __init__(self, weights, hidden, float weight=1):
+        self.weights, self.d_weights = weights.value, weights.gradient
+        self.hidden, self.d_hidden = hidden.value, hidden.gradient
+        self.width, self.weight = self.weights.shape[1] - 1, weight
+
+    cdef inline float score(self, int row, int example) noexcept:
+        cdef const float* weights = &self.weights[row, 0]
+        return dot(weights, &self.hidden[example, 0], self.width) + weights[self.width]
+
+    cdef inline void backprop(self, int row, int example, float d_score) noexcept:
+        if abs(d_score) > NEGLIGIBLE:
+            d_score *= self.weight
+            add_scaled(&self.d_hidden[example, 0], d_score, &self.weights[row, 0], self.width)
+            add_scaled(&self.d_weights[row, 0], d_score, &self.hidden[example, 0], self.width)
+            self.d_weights[row, self.width] += d_score
+
+    def range_loss(
+        self, const int32_t[::1] starts, const int32_t[:] groups, const int32_t[:] targets,
+        const int32_t[::1] kinds=None, float[:, ::1] totals=None,
+    ):
+        """Over the rows from `starts[group]` to `starts[group + 1]`. The target -1 is skipped.
+
+        Given each row's kind, it adds up each example's probabilities by kind in `totals`.
+        """
+        cdef double loss = 0
+        cdef int i, row, first, end
+        for i in range(targets.shape[0]):
+            if targets[i] < 0:
+                continue
+            first, end = starts[groups[i]], starts[groups[i] + 1]
+            self.scores.clear()
+            for row in range(first, end):
+                self.scores.push_back(self.score(row, i))
+            loss += to_probabilities(self.scores, targets[i] - first)
+            for row in range(first, end):
+                self.backprop(row, i, self.scores[row - first] - (row == targets[i]))
+                if totals is not None:
+                    totals[i, kinds[row]] += self.scores[row - first]
+        return loss
+
+    def step_loss(
+        self, keys, queries, const float[:, ::1] slot_scores, const int32_t[::1] starts,
+        const int32_t[:, ::1] rules, batch,
+    ):
+        """One softmax for each word, over the legal actions of all its sites.
+
+        A site's actions share its affinity, the product of its key and the word's query, and the
+        cost of closing the sites below it: the last row of weights and the slots' score for that.
+        `slot_scores` is (sites, events), and `rules` is `Transitions.rule_table`.
+        """
+        cdef const float[:, :] key = keys.value, query = queries.value
+        cdef float[:, :] d_key = keys.gradient, d_query = queries.gradient
+        cdef const int32_t[:] groups = batch.groups, offers = batch.sites["offers"]
+        cdef const int32_t[:] site_starts = batch.site_starts, taken = batch.gold_sites
+        cdef const int32_t[:] targets = batch.rules
+        cdef int closing = self.weights.shape[0] - 1, n = key.shape[1], word, site, row, at
+        cdef int target = 0
+        cdef double loss = 0
+        cdef float below, shared, d_shared, d_above
+        for word in range(targets.shape[0]):
+            if taken[word] < 0:
+                continue
+            self.scores.clear()
+            below = 0
+            for site in range(site_starts[word], site_starts[word + 1]):
+                shared = below + KEY_SCALE * dot(&key[site, 0], &query[word, 0], n)
+                for row in range(starts[groups[site]], starts[groups[site] + 1]):
+                    if site - site_starts[word] == taken[word] and row == targets[word]:
+                        target = self.scores.size()
+                    if rules[row, 0] & ~offers[site]:
+                        self.scores.push_back(ILLEGAL)
+                    else:
+                        self.scores.push_back(
+                            self.score(row, site) + shared + slot_scores[site, rules[row, 1]]
+                        )
+                below += self.score(closing, site) + slot_scores[site, <int>CLOSE]
+            loss += to_probabilities(self.scores, target)
+            self.scores[target] -= 1
+            at, d_above = self.scores.size(), 0
+            for site in reversed(range(site_starts[word], site_starts[word + 1])):
+                self.backprop(closing, site, d_above)
+                d_shared = 0
+                for row in reversed(range(starts[groups[site]], starts[groups[site] + 1])):
+                    at -= 1
+                    self.backprop(row, site, self.scores[at])
+                    d_shared += self.scores[at]
+                d_above += d_shared
+                if abs(d_shared) > NEGLIGIBLE:
+                    d_shared *= KEY_SCALE * self.weight
+                    add_scaled(&d_key[site, 0], d_shared, &query[word, 0], n)
+                    add_scaled(&d_query[word, 0], d_shared, &key[site, 0], n)
+        return loss

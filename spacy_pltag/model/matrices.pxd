@@ -1,0 +1,41 @@
+from libc.stdint cimport int8_t, int16_t, uint8_t
+from libcpp.vector cimport vector
+
+from .kernels cimport dot_rows
+
+cdef enum:
+    SPARE_ROWS = 3  # `dot_rows` works four rows at a time
+    CACHE_LINE = 64
+    # Seven bits hold a signed value from -1 to 1, or an activation from 0 to 8.
+    SIGNED_ONE = 63
+    SIGNED_ZERO = 64
+    ACTIVATION_ONE = 16
+
+
+cdef cppclass Matrix:
+    vector[int8_t] values
+    vector[float] scales
+    vector[float] biases
+    int rows
+    int width
+
+
+cdef inline const int8_t* values_of(const Matrix& matrix) noexcept nogil:
+    """They start on a cache line, so that no load straddles two."""
+    return matrix.values.const_data() + (-<size_t>matrix.values.const_data()) % CACHE_LINE
+
+
+cdef inline void multiply(
+    const Matrix& matrix, int first, int end, const uint8_t* x, float* out
+) noexcept nogil:
+    """Some rows' products with x. `out` needs room for SPARE_ROWS more."""
+    dot_rows(
+        values_of(matrix) + <size_t>first * matrix.width, end - first, matrix.width, x,
+        matrix.scales.const_data() + first, matrix.biases.const_data() + first, out,
+    )
+
+
+cdef void load(Matrix& matrix, dict saved, float one=*, float zero=*, bint biased=*) except *
+cdef void load_fixed(vector[int16_t]& table, rows) except *
+cdef float normalise(float* scores, int n) noexcept nogil
+cdef float log_sum(const float* scores, int n, float* scratch) noexcept nogil

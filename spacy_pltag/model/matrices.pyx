@@ -1,0 +1,50 @@
+"""Saved weights, laid out for the kernels, and the softmax of their products."""
+
+from libc.math cimport logf
+from libc.string cimport memcpy
+
+import numpy as np
+
+from .kernels cimport exponentiate, largest, to_fixed
+
+
+cdef void load(Matrix& matrix, dict saved, float one=1, float zero=0, bint biased=True) except *:
+    """For inputs in which `zero` stands for 0 and `zero + one` for 1."""
+    values = np.ascontiguousarray(saved["values"], np.int8)
+    scales = saved["scales"].astype("d") / one
+    biases = -zero * scales * values.sum(axis=1, dtype="i") if zero else 0 * scales
+    if biased and len(saved["biases"]):
+        biases += saved["biases"]
+    cdef const int8_t[::1] flat = values.reshape(-1)
+    matrix.rows, matrix.width = values.shape
+    matrix.values.resize((matrix.rows + SPARE_ROWS) * matrix.width + CACHE_LINE)
+    if len(flat):
+        memcpy(<int8_t*>values_of(matrix), &flat[0], len(flat))
+    assign_padded(matrix.scales, scales)
+    assign_padded(matrix.biases, biases)
+
+
+cdef void assign_padded(vector[float]& target, values) except *:
+    cdef const float[::1] padded = np.append(values, [0] * SPARE_ROWS).astype("f")
+    target.assign(&padded[0], &padded[0] + len(padded))
+
+
+cdef void load_fixed(vector[int16_t]& table, rows) except *:
+    """A table whose rows are only added up, in 16 bits."""
+    cdef const float[::1] flat = np.ascontiguousarray(rows, "f").reshape(-1)
+    table.resize(len(flat))
+    to_fixed(&flat[0], table.data(), len(flat))
+
+
+cdef float normalise(float* scores, int n) noexcept nogil:
+    """Softmax in place. Returns the log of the normaliser."""
+    cdef float best = largest(scores, n), total = exponentiate(scores, best, scores, n)
+    cdef float share = 1 / total
+    for i in range(n):
+        scores[i] *= share
+    return best + logf(total)
+
+
+cdef float log_sum(const float* scores, int n, float* scratch) noexcept nogil:
+    cdef float best = largest(scores, n)
+    return best + logf(exponentiate(scores, best, scratch, n))

@@ -1,0 +1,38 @@
+"""Matrix products in 16-bit integers. products.h has the method."""
+
+cdef extern from "spacy_pltag/model/products.h" namespace "products" nogil:
+    cdef struct Vectors:
+        const float* data
+        Py_ssize_t count, length, vector_step, element_step
+
+    bint _is_supported "products::is_supported"()
+    void _multiply "products::multiply"(
+        Vectors left, Vectors right, const float* bias, float* out, Py_ssize_t step
+    ) except +
+
+IS_SUPPORTED = _is_supported()
+
+
+def multiply(
+    const float[:, :] left, const float[:, :] right, const float[::1] bias, float[:, :] out
+):
+    """Set `out` to nearly `left @ right.T + bias`. Other threads run meanwhile."""
+    if not IS_SUPPORTED:
+        raise NotImplementedError("16-bit products need AVX2")
+    shapes = (out.shape[0], out.shape[1], bias.shape[0], left.shape[1])
+    if shapes != (left.shape[0], right.shape[0], right.shape[0], right.shape[1]) or 0 in shapes:
+        raise ValueError("the shapes do not fit, or are empty")
+    if out.strides[1] != sizeof(float):
+        raise ValueError("the rows of the result must be contiguous")
+    cdef Vectors a = _rows(left), b = _rows(right)
+    with nogil:
+        _multiply(a, b, &bias[0], &out[0, 0], out.strides[0] // sizeof(float))
+
+
+cdef Vectors _rows(const float[:, :] matrix) except *:
+    cdef Vectors rows
+    rows.data, rows.count, rows.length = &matrix[0, 0], matrix.shape[0], matrix.shape[1]
+    rows.vector_step, rows.element_step = matrix.strides[0] // 4, matrix.strides[1] // 4
+    if rows.vector_step != 1 and rows.element_step != 1:
+        raise ValueError("either the rows or the columns must be contiguous")
+    return rows

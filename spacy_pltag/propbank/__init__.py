@@ -1,0 +1,1 @@
+"""What PropBank's frames files and conventions say, for both labellers."""

@@ -1,0 +1,489 @@
+"""Beam search over one sentence, a word at a time."""
+
+cimport cython
+from libc.math cimport expf, log2f, logf
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memcmp, memcpy
+from libcpp.algorithm cimport nth_element, sort
+from libcpp.vector cimport vector
+
+from ..arrays cimport as_array
+from ..derivation.fringe cimport begin, is_complete
+from ..model.kernels cimport FIXED_ONE, add_scaled, keep_larger, largest, sum_rows, to_fixed
+from ..model.matrices cimport SPARE_ROWS, log_sum, multiply, normalise
+from ..model.scorer cimport HINDSIGHT, Lexeme, Memory, Scorer
+from ..model.transitions cimport SearchNode, Transitions
+from .edges cimport Awaited, Edge, Ending
+from .sites cimport OpenSite, ScoredSite, SiteRange, Sites, impossible
+from .surprisal cimport Surprisal, distribution, measure
+
+from .lattice import AWAITED, EDGE, ENDING, Lattice, Measures
+
+cdef enum:
+    MAX_TAGS = 4  # tried for a word
+    EDGES_PER_STATE = 3
+    N_MEASURES = 7
+    USUAL_LENGTH = 28  # room is made for this many words at once
+
+cdef float TAG_MARGIN = 0.75  # of the threshold: a word's less likely tags are not tried
+
+
+cdef struct State:
+    int32_t leaf
+    float score  # of the best path in
+    float weight  # all paths' share of the beam
+    SiteRange sites
+    int32_t classes  # where its next class's probabilities are; states with like sites share them
+
+
+# What hindsight needs of an edge.
+cdef struct Origin:
+    int32_t leaf
+    int32_t rule
+    int32_t tag
+
+
+# A step that may become an edge.
+cdef struct Expansion:
+    float total
+    float step_score
+    int32_t rule
+    uint16_t source
+    uint16_t site
+
+
+cdef struct Scored:
+    float score
+    int32_t index
+
+
+cdef inline bint better_expansion(const Expansion& a, const Expansion& b) noexcept nogil:
+    if a.total != b.total:
+        return a.total > b.total
+    if a.source != b.source:
+        return a.source < b.source
+    return a.site < b.site if a.site != b.site else a.rule < b.rule
+
+
+cdef inline bint better_scored(const Scored& a, const Scored& b) noexcept nogil:
+    return a.score > b.score if a.score != b.score else a.index < b.index
+
+
+@cython.final
+cdef class Search:
+    """Keeps at most `beam` fringes, each within `threshold` nats of the best.
+
+    `looks_back` has it score each step again in hindsight, which only a reranker needs.
+    """
+
+    cdef readonly Scorer scorer
+    cdef readonly int beam
+    cdef readonly float threshold
+    cdef readonly bint looks_back
+    cdef int length
+    cdef Memory memory
+    cdef vector[SearchNode] nodes
+    cdef vector[State] states
+    cdef vector[Edge] edges
+    cdef vector[Origin] origins
+    cdef vector[float] hindsights
+    cdef vector[uint32_t] offsets, slot_offsets
+    cdef vector[float] all_measures
+    cdef vector[Awaited] likely_slots
+    # What the beam expects of the next word; `_look_ahead` works it out from the above.
+    cdef bint has_looked
+    cdef Sites sites
+    cdef int n_distributions
+    cdef vector[float] distributions, expected, prior
+    # Scratch.
+    cdef Sites old_sites
+    cdef vector[int32_t] numbers
+    cdef vector[int16_t] context
+    cdef vector[uint8_t] pooled, alive, alive_before
+    cdef vector[float] spare
+    cdef vector[Scored] choices
+    cdef vector[Expansion] expansions
+    cdef vector[Edge] merged
+    cdef vector[Origin] merged_origins
+    cdef vector[State] next_states
+    cdef float best_total
+
+    def __init__(self, Scorer scorer not None, int beam, float threshold, bint looks_back=True):
+        if not (1 <= beam <= 10000 and threshold >= 0):
+            raise ValueError("the beam must be from 1 to 10,000, and the threshold not negative")
+        self.scorer, self.beam, self.threshold, self.looks_back = scorer, beam, threshold, looks_back
+        self.sites, self.old_sites = Sites(scorer, False), Sites(scorer, True)
+        self.memory.positions.reserve(USUAL_LENGTH * scorer.positions.rows)
+        self.memory.later.reserve(USUAL_LENGTH * scorer.later.rows * looks_back)
+        self.memory = scorer.start
+        self.nodes.reserve(96 * USUAL_LENGTH)
+        self.edges.reserve(24 * USUAL_LENGTH)
+        self.origins.reserve(24 * USUAL_LENGTH)
+        self.expansions.reserve(256)
+        self.states.push_back(State(begin[SearchNode](self.nodes).leaf, 0, 1, SiteRange(0, 0), 0))
+        self.offsets.push_back(0)
+        self.slot_offsets.push_back(0)
+        self.context.resize(max(scorer.site_width, scorer.later_width))
+        self.pooled.resize(scorer.hidden_width)
+        self.expected.resize(scorer.n_classes)
+        self.prior.resize(scorer.n_classes)
+        self.spare.resize(scorer.n_classes)
+
+    def __len__(self):
+        return self.length
+
+    def copy(self):
+        cdef Search other = Search(self.scorer, self.beam, self.threshold, self.looks_back)
+        other.length, other.memory, other.nodes = self.length, self.memory, self.nodes
+        other.states, other.edges, other.offsets = self.states, self.edges, self.offsets
+        other.origins, other.hindsights = self.origins, self.hindsights
+        other.likely_slots, other.slot_offsets = self.likely_slots, self.slot_offsets
+        other.all_measures = self.all_measures
+        other.sites.clear(self.length)
+        return other
+
+    def push(self, str word):
+        cdef Lexeme lexeme = self.scorer.lexeme(word)
+        with nogil:
+            self._push(lexeme)
+
+    def break_odds(self, str word):
+        """The log odds that this word would start a new sentence."""
+        cdef Lexeme lexeme = self.scorer.lexeme(word)
+        cdef int end = self.scorer.n_classes - 1
+        cdef float odds
+        with nogil:
+            self._look_ahead()
+            odds = self.scorer.break_odds(self.memory, lexeme) + logf(self.expected[end]) - self.prior[end]
+        return odds
+
+    @property
+    def actions(self):
+        """What the action numbers of `column` refer to."""
+        return self.scorer.actions
+
+    def column(self, int word):
+        self._check(word)
+        return as_array(&self.edges[self.offsets[word]], (self.offsets[word + 1] - self.offsets[word]) * sizeof(Edge), EDGE)
+
+    def hindsight(self, int word):
+        """The second scores of a word's edges. The last words' assume that the sentence ends here."""
+        self._check(word)
+        if not self.looks_back:
+            raise ValueError("this search does not look back")
+        if word + HINDSIGHT >= self.length:
+            self._look_back(word)
+        return as_array(&self.hindsights[self.offsets[word]], (self.offsets[word + 1] - self.offsets[word]) * sizeof(float), "<f4")
+
+    @property
+    def slots(self):
+        """What the slot numbers of `awaited` refer to."""
+        return self.scorer.grammar.templates.slots
+
+    def awaited(self, int word):
+        """The likely slots of a word's states."""
+        self._check(word)
+        cdef int first = self.slot_offsets[word], n = self.slot_offsets[word + 1] - first
+        return as_array(self.likely_slots.data() + first, n * sizeof(Awaited), AWAITED)
+
+    def measures(self, int word):
+        self._check(word)
+        cdef const float* row = &self.all_measures[word * N_MEASURES]
+        return Measures(row[0], row[1], row[2], row[3], row[4], row[5], row[6] > 0)
+
+    def measure_table(self):
+        return as_array(self.all_measures.data(), self.all_measures.size() * sizeof(float), "<f4")
+
+    def endings(self):
+        """What ending the sentence now would do to each state."""
+        cdef vector[Ending] endings
+        cdef Transitions grammar = self.scorer.transitions
+        cdef int end = self.scorer.n_classes - 1, rank = 0
+        cdef size_t i
+        self._look_ahead()
+        self.choices.clear()
+        for i in range(self.states.size()):
+            endings.push_back(Ending(
+                logf(self.distributions[self.states[i].classes + end]),
+                is_complete[SearchNode](self.nodes.data(), self.states[i].leaf, grammar.templates),
+                0,
+            ))
+            self.choices.push_back(Scored(self.states[i].score + endings[i].score, i))
+        sort(self.choices.begin(), self.choices.end(), better_scored)
+        for complete in range(1, -1, -1):
+            for choice in self.choices:
+                if endings[choice.index].complete == complete:
+                    endings[choice.index].rank = rank
+                    rank += 1
+        return as_array(endings.data(), endings.size() * sizeof(Ending), ENDING)
+
+    def tags(self):
+        """The best finished analysis's tags."""
+        cdef int state = self.endings()["rank"].argmin(), word
+        cdef list names = self.scorer.grammar.tags, tags = []
+        for word in reversed(range(self.length)):
+            tags.append(names[self.origins[self.offsets[word] + state].tag])
+            state = self.edges[self.offsets[word] + state].source
+        return tags[::-1]
+
+    def lattice(self):
+        """The search so far, with its own short lists of actions and slots."""
+        self._check(0)
+        cdef vector[Edge] edges = self.edges
+        cdef vector[Awaited] awaited = self.likely_slots
+        cdef list actions = [], slots = [], all_slots = self.slots
+        cdef size_t i
+        cdef int word
+        with nogil:
+            for word in range(max(self.length - HINDSIGHT, 0), self.length * self.looks_back):
+                self._look_back(word)
+        self.numbers.assign(len(self.scorer.actions), -1)
+        for i in range(edges.size()):
+            edges[i].action = self._renumber(edges[i].action, self.scorer.actions, actions)
+        self.numbers.assign(len(all_slots), -1)
+        for i in range(awaited.size()):
+            awaited[i].slot = self._renumber(awaited[i].slot, all_slots, slots)
+        return Lattice(
+            actions,
+            as_array(edges.data(), edges.size() * sizeof(Edge), EDGE),
+            as_array(self.offsets.data(), self.offsets.size() * sizeof(uint32_t), "<u4"),
+            as_array(self.hindsights.data(), self.hindsights.size() * sizeof(float), "<f4"),
+            self.endings(),
+            slots,
+            as_array(awaited.data(), awaited.size() * sizeof(Awaited), AWAITED),
+        )
+
+    def next_word_probabilities(self):
+        """The probability of each of `lexicon.words`, of any other word, and of the sentence ending."""
+        self._look_ahead()
+        return distribution(self.scorer, self.memory, self.expected.data())
+
+    cdef void _check(self, int word) except *:
+        if not 0 <= word < self.length:
+            raise IndexError(f"the search has read {self.length} words, and so not word {word}")
+
+    cdef int _renumber(self, int index, list names, list used) except -1:
+        if self.numbers[index] < 0:
+            self.numbers[index] = len(used)
+            used.append(names[index])
+        return self.numbers[index]
+
+    cdef void _push(self, Lexeme lexeme) noexcept nogil:
+        self._look_ahead()
+        cdef Surprisal surprisal = measure(self.scorer, self.memory, self.expected.data(), lexeme)
+        self.all_measures.push_back(surprisal.total)
+        self.all_measures.push_back(surprisal.syntactic)
+        self.all_measures.push_back(surprisal.total - surprisal.syntactic)
+        self.scorer.read(self.memory, lexeme, self.looks_back)
+        self._expand(lexeme)
+        self._prune()
+        self._list_slots()
+        self.all_measures.push_back(not lexeme.is_known)
+        self.length += 1
+        self.has_looked = False
+        self.hindsights.resize(self.edges.size() * self.looks_back)
+        if self.looks_back and self.length > HINDSIGHT:
+            self._look_back(self.length - 1 - HINDSIGHT)
+
+    cdef void _look_ahead(self) noexcept nogil:
+        """Find each state's open sites, and from them how likely each class is to come next."""
+        if self.has_looked:
+            return
+        self.has_looked = True
+        cdef int n_classes = self.scorer.n_classes, i
+        cdef const float* logits = &self.memory.outputs[self.scorer.classes_at]
+        cdef float normaliser = log_sum(logits, n_classes, self.spare.data())
+        cdef State* state
+        cdef size_t index, site = 0
+        for i in range(n_classes):
+            self.prior[i], self.expected[i] = logits[i] - normaliser, 0
+        self.n_distributions = 0
+        to_fixed(&self.memory.outputs[self.scorer.fringe_at], self.context.data(), self.scorer.hidden_width)
+        for index in range(self.states.size()):
+            state = &self.states[index]
+            state.sites = self.sites.add(self.nodes.data(), state.leaf, self.memory)
+            while site < self.sites.scored.size():
+                self.sites.activate(site, self.context.data())
+                site += 1
+            state.classes = self._predict_class(index)
+            add_scaled(self.expected.data(), state.weight, &self.distributions[state.classes], n_classes)
+
+    cdef int _predict_class(self, int index) noexcept nogil:
+        cdef SiteRange found = self.states[index].sites
+        cdef const OpenSite* sites = &self.sites.open[found.first]
+        cdef int width = self.scorer.hidden_width, n_classes = self.scorer.n_classes, i
+        for i in range(index):
+            if self.states[i].sites.n == found.n and not memcmp(&self.sites.open[self.states[i].sites.first], sites, found.n * sizeof(OpenSite)):
+                return self.states[i].classes
+        memcpy(self.pooled.data(), &self.sites.activations[sites[0].scored * self.sites.width], width)
+        for i in range(1, found.n):
+            keep_larger(self.pooled.data(), &self.sites.activations[sites[i].scored * self.sites.width], width)
+        cdef int start = self.n_distributions * (n_classes + SPARE_ROWS)
+        self.n_distributions += 1
+        self.distributions.resize(max(self.distributions.size(), start + n_classes + SPARE_ROWS))
+        multiply(self.scorer.pooled, 0, n_classes, self.pooled.data(), &self.distributions[start])
+        add_scaled(&self.distributions[start], 1, self.prior.data(), n_classes)
+        normalise(&self.distributions[start], n_classes)
+        return start
+
+    cdef void _expand(self, Lexeme lexeme) noexcept nogil:
+        """Collect the steps that come within the threshold, for the word's likeliest tags.
+
+        Ranking stands P(tag | word, earlier words) / P(class | earlier words) in for the probability
+        of the word given its class, since the tagger knows more about rare words.
+        """
+        cdef const float* logits = &self.memory.outputs[self.scorer.tags_at]
+        cdef int n_tags = self.scorer.n_tags, rank, tag, word_class
+        cdef size_t source
+        cdef float top = largest(logits, n_tags), evidence, base
+        to_fixed(self.memory.outputs.data(), self.context.data(), self.scorer.site_width)
+        self.choices.clear()
+        for tag in range(n_tags):
+            self.choices.push_back(Scored(logits[tag] - top, tag))
+        self.expansions.clear()
+        self.best_total = impossible()
+        # Less likely tags get their turn only while no step has been found.
+        for rank in range(n_tags):
+            for tag in range(rank + 1, n_tags):
+                if better_scored(self.choices[tag], self.choices[rank]):
+                    self.choices[tag], self.choices[rank] = self.choices[rank], self.choices[tag]
+            if self.expansions.size() and (rank >= MAX_TAGS or self.choices[rank].score < -TAG_MARGIN * self.threshold):
+                break
+            tag = self.choices[rank].index
+            word_class = lexeme.classes[tag]
+            evidence = self.choices[rank].score - self.prior[word_class]
+            for source in range(self.states.size()):
+                if self.states[source].score + evidence < self.best_total - self.threshold:
+                    break  # states are in order, and a class's probability can only lower them
+                base = self.states[source].score + evidence + logf(self.distributions[self.states[source].classes + word_class])
+                if base >= self.best_total - self.threshold:
+                    self._expand_state(source, tag, base)
+
+    cdef void _expand_state(self, int source, int tag, float base) noexcept nogil:
+        cdef SiteRange found = self.states[source].sites
+        cdef float best = self.sites.weigh(found, tag, self.context.data()), score
+        if best == impossible():
+            return
+        # The slack lets the best step through, however its sum was rounded.
+        cdef float floor = max(self.best_total, base + best) - self.threshold - 1e-3
+        cdef const ScoredSite* site
+        cdef int i, rule
+        for i in range(found.n):
+            site = &self.sites.scored[self.sites.open[found.first + i].scored]
+            if base + (self.sites.bonuses[i] + site.best) < floor:
+                continue
+            for rule in range(site.n_rules):
+                score = self.sites.bonuses[i] + self.sites.action_scores[site.first_score + rule]
+                if base + score >= floor and score > impossible() / 2:
+                    self.expansions.push_back(Expansion(base + score, score, site.first_rule + rule, source, self.sites.open[found.first + i].height))
+                    self.best_total = max(self.best_total, base + score)
+
+    cdef void _look_back(self, int word) noexcept nogil:
+        """Score a word's surviving edges again: their tags and steps, given the words since."""
+        cdef int width = self.scorer.later_width, n_tags = self.scorer.n_tags, n = self.length - word, column, i
+        cdef const int16_t* rows[HINDSIGHT + 1]
+        cdef size_t edge
+        for i in range(n):
+            rows[i] = &self.memory.later[((word + 1 + i) * (HINDSIGHT + 1) + i) * width]
+        sum_rows(rows, n, self.context.data(), width)
+        cdef const int16_t* tags = &self.context[self.old_sites.width]
+        for i in range(n_tags):
+            self.spare[i] = tags[i] / FIXED_ONE
+        cdef float normaliser = log_sum(self.spare.data(), n_tags, self.spare.data())
+        self.alive.assign(self.states.size(), True)
+        for column in reversed(range(word + 1, self.length)):
+            self.alive_before.assign(self.offsets[column] - self.offsets[column - 1], False)
+            for edge in range(self.offsets[column], self.offsets[column + 1]):
+                self.alive_before[self.edges[edge].source] |= self.alive[self.edges[edge].target]
+            self.alive.swap(self.alive_before)
+        self.old_sites.clear(word)
+        cdef const Origin* origin
+        cdef const ScoredSite* site
+        cdef SiteRange found
+        for edge in range(self.offsets[word], self.offsets[word + 1]):
+            self.hindsights[edge] = 0
+            if not self.alive[self.edges[edge].target]:
+                continue
+            origin = &self.origins[edge]
+            found = self.old_sites.add(self.nodes.data(), origin.leaf, self.memory)
+            self.old_sites.weigh(found, origin.tag, self.context.data())
+            i = 0
+            while self.old_sites.open[found.first + i].height != self.edges[edge].site:
+                i += 1
+            site = &self.old_sites.scored[self.old_sites.open[found.first + i].scored]
+            self.hindsights[edge] = (
+                tags[origin.tag] / FIXED_ONE - normaliser
+                + self.old_sites.bonuses[i] + self.old_sites.action_scores[site.first_score + origin.rule - site.first_rule]
+            )
+
+    cdef void _prune(self) noexcept nogil:
+        """Take the best steps, merging those that reach equal fringes, and write the column."""
+        cdef size_t kept = min(self.expansions.size(), <size_t>EDGES_PER_STATE * self.beam), i, target, mark
+        cdef size_t first_edge = self.edges.size()
+        cdef const Expansion* expansion
+        cdef const State* source
+        cdef int leaf
+        cdef float share, total = 0, cost = 0, entropy = 0
+        cdef Edge edge
+        cdef Origin origin
+        nth_element(self.expansions.begin(), self.expansions.begin() + kept - 1, self.expansions.end(), better_expansion)
+        sort(self.expansions.begin(), self.expansions.begin() + kept, better_expansion)
+        self.next_states.clear()
+        self.merged.clear()
+        self.merged_origins.clear()
+        for i in range(kept):
+            expansion = &self.expansions[i]
+            if expansion.total < self.best_total - self.threshold:
+                break
+            source = &self.states[expansion.source]
+            mark = self.nodes.size()
+            leaf = self.scorer.transitions.apply(self.nodes, source.leaf, expansion.site, expansion.rule)
+            target = 0
+            while target < self.next_states.size() and self.nodes[self.next_states[target].leaf].signature != self.nodes[leaf].signature:
+                target += 1
+            edge = Edge(
+                expansion.source, target, expansion.site, self.scorer.action_names[expansion.rule],
+                expansion.total - source.score, expansion.step_score,
+            )
+            origin = Origin(source.leaf, expansion.rule, self.scorer.label_tags[self.nodes[leaf].label])
+            if target < self.next_states.size():
+                self.nodes.resize(mark)
+                self.merged.push_back(edge)
+                self.merged_origins.push_back(origin)
+            elif target < self.beam:
+                self.next_states.push_back(State(leaf, expansion.total, 0, SiteRange(0, 0), 0))
+                self.edges.push_back(edge)
+                self.origins.push_back(origin)
+            else:
+                self.nodes.resize(mark)
+                continue
+            share = expf(logf(source.weight) + edge.score - self.best_total)
+            self.next_states[target].weight += share
+            total += share
+            cost += share * self.scorer.transitions.verification_cost(self.nodes.data(), source.leaf, expansion.site, expansion.rule)
+        self.edges.insert(self.edges.end(), self.merged.begin(), self.merged.end())
+        self.origins.insert(self.origins.end(), self.merged_origins.begin(), self.merged_origins.end())
+        self.offsets.push_back(self.edges.size())
+        # A path's score is then the log of its share of the beam; a state's, relative to the best.
+        for i in range(first_edge, self.edges.size()):
+            self.edges[i].score -= self.best_total + logf(total)
+        self.states.swap(self.next_states)
+        for i in range(self.states.size()):
+            self.states[i].score -= self.best_total
+            share = self.states[i].weight = max(self.states[i].weight / total, <float>1e-30)
+            entropy -= share * log2f(share)
+        cdef float surprisal = self.all_measures[self.length * N_MEASURES]
+        self.all_measures.push_back(max(entropy, 0))
+        self.all_measures.push_back(cost / total)
+        self.all_measures.push_back(surprisal + cost / total)
+
+    cdef void _list_slots(self) noexcept nogil:
+        """Note each new state's likely slots. The next word's sites use the same distributions."""
+        cdef size_t i
+        self.sites.clear(self.length + 1)
+        for i in range(self.states.size()):
+            self.sites.slots.list_awaited(
+                self.nodes.data(), self.states[i].leaf, self.offsets[self.length] + i, self.memory,
+                self.likely_slots,
+            )
+        self.slot_offsets.push_back(self.likely_slots.size())

@@ -1,0 +1,1 @@
+"""Reading word by word, outside a Doc."""

@@ -1,0 +1,180 @@
+"""Which of the reranker's features help: Konstas and Keller's Table 1 and Figure 3, and more."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+import srsly
+from spacy.language import Language
+from tqdm import tqdm
+
+from ..analysis import Analysis
+from ..components import store
+from ..components.labeler import gold_and_parsed
+from ..components.loading import load
+from ..evaluation.brackets import GoldTree
+from ..evaluation.counts import total
+from ..evaluation.report import Tallies, p_values, scores, tally
+from ..rerank.features import GROUPS, ROLE_GROUPS
+from ..rerank.joint import joint_best, joint_candidates
+from ..rerank.training import collect_beams, train_reranker
+from ..sentences import Sentence
+from ..storage import atomic_path
+from ..training.corpus import Corpus
+
+BASELINE, ALL, WITHOUT_ROLES = "BASELINE", "All groups", "All but the role groups"
+PAPER = {
+    "TREE": ["tree"],
+    "SRL": ["srl"],
+    "TREE+PLTAG": ["tree", "pltag"],
+    "TREE+PLTAG+SRL": ["tree", "pltag", "srl"],
+    "TREE+PLTAG+SRL+LI": ["tree", "pltag", "srl", "labeler", "frames"],
+}
+JOINT_K, JOINT_ALPHAS = 16, (0.5, 0.6, 0.7, 0.8, 0.9)
+COLUMNS = {
+    "bracket_p": "Precision",
+    "bracket_r": "Recall",
+    "bracket_f": "F1",
+    "incremental_auc": "AUC",
+    "arg_f": "Argument F1",
+}
+
+
+class Split:
+    """A corpus, parsed and labelled once, for any number of rerankers to reorder."""
+
+    def __init__(self, nlp: Language, path: Path):
+        self.labeler: Any = nlp.get_pipe("isrl_labeler")
+        self.reranker: Any = nlp.get_pipe("pltag_reranker")
+        self.gold: list[Sentence] = []
+        self.parsed: list[Analysis] = []
+        for example in Corpus(path)(nlp):
+            self.gold += [gold.to_sentence() for gold in store.analyses(example.reference)]
+            doc = self.labeler(nlp.get_pipe("pltag_parser")(example.predicted))
+            self.parsed += store.analyses(doc)
+        self.trees = [GoldTree(gold.tree) for gold in self.gold if gold.tree]
+
+    def reranked(self, weights: Any) -> list[Analysis]:
+        self.reranker.weights = weights
+        entries = self.reranker.predict(self.parsed)
+        return [Analysis(a.words, {**a.record, **more}) for a, more in zip(self.parsed, entries)]
+
+    def joint(self) -> list[Any]:
+        model = self.labeler.role_model
+        return [joint_candidates(a.require_lattice(), a.words, model, JOINT_K) for a in self.parsed]
+
+    def bracket_f(self, predicted: Sequence[Any]) -> float:
+        return total(gold.counts(guess.tree) for gold, guess in zip(self.trees, predicted)).f1
+
+    def tally(self, predicted: Sequence[Any]) -> Tallies:
+        return tally(zip(self.gold, predicted))
+
+
+def select_groups(beams: Any, dev: Split) -> list[str]:
+    """Add the group that helps most on dev, until none helps (Li et al. 2010, section 4.3)."""
+    chosen, best = ["probability"], 0.0
+    while rest := [group for group in GROUPS if group not in chosen]:
+        tried = {
+            group: dev.bracket_f(dev.reranked(train_reranker(beams, [*chosen, group], epochs=1)))
+            for group in tqdm(rest, f"Choosing group {len(chosen)}", disable=None, leave=False)
+        }
+        winner = max(tried, key=tried.__getitem__)
+        if tried[winner] <= best:
+            break
+        chosen, best = [*chosen, winner], tried[winner]
+    return chosen
+
+
+def run_ablation(nlp: Language, train: Corpus, dev: Split, test: Split) -> dict[str, Any]:
+    pairs = [(gold, parse) for gold, parse in gold_and_parsed(train(nlp)) if parse]
+    model = test.labeler.role_model
+    beams = collect_beams([gold for gold, _ in pairs], [parse for _, parse in pairs], model)
+    selected = select_groups(beams, dev)
+    systems = {name: ["probability", *groups] for name, groups in PAPER.items()} | {
+        "Hindsight alone": ["probability", "hindsight"],
+        "All but hindsight": [group for group in GROUPS if group != "hindsight"],
+        WITHOUT_ROLES: [group for group in GROUPS if group not in ROLE_GROUPS],
+        "Greedy selection": selected,
+        ALL: list(GROUPS),
+    }
+    tallies = {BASELINE: test.tally(test.parsed)}
+    for name, groups in tqdm(systems.items(), "Training and scoring", disable=None):
+        weights = train_reranker(beams, groups)
+        tallies[name] = test.tally(test.reranked(weights))
+    test.reranker.prune = not test.reranker.prune
+    other_mode = "pruning too" if test.reranker.prune else "reordering only"
+    tallies[f"{ALL}, {other_mode}"] = test.tally(test.reranked(weights))
+
+    lists = dev.joint()
+    alpha = max(JOINT_ALPHAS, key=lambda a: dev.bracket_f([joint_best(c, a) for c in lists]))
+    best = (joint_best(candidates, alpha) for candidates in test.joint())
+    joint = [Sentence(tree.words, tree.tags, tree, frames) for tree, frames, *_ in best]
+    tallies[f"Joint ranking of {JOINT_K} trees"] = test.tally(joint)
+    comparisons = [("TREE+PLTAG", "TREE+PLTAG+SRL"), (WITHOUT_ROLES, ALL)]
+    return {
+        "systems": {
+            name: scores(counts) | {"p": p_values(tallies[BASELINE], counts)}
+            for name, counts in tallies.items()
+        },
+        "roles_p": {f"{b} against {a}": p_values(tallies[a], tallies[b]) for a, b in comparisons},
+        "selected": selected,
+        "alpha": alpha,
+    }
+
+
+def as_table(results: dict[str, Any]) -> str:
+    rows = [["System", *COLUMNS.values(), "p (F1)"], ["---"] * (len(COLUMNS) + 2)]
+    for name, found in results["systems"].items():
+        cells = [f"{100 * found[key]:.2f}" if key in found else "" for key in COLUMNS]
+        rows.append([name, *cells, "" if name == BASELINE else f"{found['p']['bracket_f']:.4f}"])
+    notes = [f"{name}: p = {p['bracket_f']:.4f}." for name, p in results["roles_p"].items()]
+    notes.append(f"Greedy selection chose {', '.join(results['selected'])}.")
+    notes.append(f"Joint ranking's alpha is {results['alpha']}.")
+    return "\n".join([*(f"| {' | '.join(row)} |" for row in rows), "", *notes, ""])
+
+
+def plot(results: dict[str, Any], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    for name in [BASELINE, *PAPER, ALL]:
+        curve = results["systems"][name]["incremental_f_by_length"]
+        width = 2.2 if name in (BASELINE, ALL) else 1
+        axes.plot(list(curve), [100 * f1 for f1 in curve.values()], label=name, linewidth=width)
+    axes.set(xlabel="Prefix length (words)", ylabel="Incremental F1")
+    axes.legend(fontsize="small")
+    with atomic_path(path) as temporary:
+        figure.savefig(temporary, format="png", dpi=100)
+
+
+_existing = click.Path(exists=True, path_type=Path)
+
+
+@click.command(help=__doc__)
+@click.argument("train", type=_existing)
+@click.argument("train_parsed", type=_existing)
+@click.argument("dev", type=_existing)
+@click.argument("test", type=_existing)
+@click.argument("model", type=_existing)
+@click.argument("out_dir", type=click.Path(file_okay=False, path_type=Path))
+def main(
+    train: Path, train_parsed: Path, dev: Path, test: Path, model: Path, out_dir: Path
+) -> None:
+    import matplotlib  # noqa: F401 (better to miss it now than after the training)
+
+    nlp = load(model)
+    corpus = Corpus(train, parsed=train_parsed)
+    results = run_ablation(nlp, corpus, Split(nlp, dev), Split(nlp, test))
+    out_dir.mkdir(parents=True, exist_ok=True)
+    with atomic_path(out_dir / "ablation.json") as temporary:
+        srsly.write_json(temporary, results)
+    with atomic_path(out_dir / "ablation.md") as temporary:
+        temporary.write_text(as_table(results), encoding="utf-8")
+    plot(results, out_dir / "incremental.png")
+    click.echo(as_table(results))
+
+
+if __name__ == "__main__":
+    main()

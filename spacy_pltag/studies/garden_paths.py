@@ -1,0 +1,103 @@
+"""How often the word that ends a garden path is harder than in its unambiguous control."""
+
+import re
+from pathlib import Path
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import click
+from spacy.language import Language
+
+from ..components.loading import load
+from ..components.parser import PRESETS
+from ..errors import InputError
+from ..formats.decoding import read_lines
+from ..search.lattice import Measures
+from ..stream.regions import measure_regions
+from ..stream.stream import require_parser
+from ..training.reports import plain_errors, report
+
+PAIRS = Path(__file__).with_suffix(".txt")
+MEASURES = ("surprisal", "difficulty", "syntactic_surprisal")
+
+_PAIR = re.compile(r"([^:]+):([^[\]*]*)\[([^[\]*]+)\]([^[\]*]*)\*([^[\]*]+)\*[^[\]*]*")
+
+
+class Pair(NamedTuple):
+    """The two texts before the disambiguating word. What follows it cannot matter."""
+
+    kind: str
+    ambiguous: str
+    control: str
+    word: str
+
+
+def read_pairs(path: Path = PAIRS) -> list[Pair]:
+    pairs = []
+    for number, line in enumerate(read_lines(path), 1):
+        if not line.strip() or line.startswith("#"):
+            continue
+        if not (match := _PAIR.fullmatch(line)) or match[5].isspace():
+            raise InputError(
+                "should read like 'kind: As I ate[,] the soup *boiled*.'", path, number
+            )
+        kind, start, cue, rest, word = match.groups()
+        texts = (" ".join(text.split()) for text in (start + rest, start + cue + rest))
+        pairs.append(Pair(kind.strip(), next(texts), next(texts), word))
+    if not pairs:
+        raise InputError("has no pairs", path)
+    return pairs
+
+
+def effects(nlp: Language, pair: Pair) -> dict[str, float]:
+    """By how many bits the word is harder in the ambiguous version."""
+    ambiguous, control = (_measures(nlp, text, pair.word) for text in pair[1:3])
+    return {name: getattr(ambiguous, name) - getattr(control, name) for name in MEASURES}
+
+
+def summarise(pairs: list[Pair], found: list[dict[str, float]]) -> dict[str, Any]:
+    """For each kind and for all: the share of pairs with an effect above zero, and its mean."""
+    groups: dict[str, list[dict[str, float]]] = {}
+    for pair, effect in zip(pairs, found):
+        groups.setdefault(pair.kind, []).append(effect)
+    return {
+        kind: {"pairs": len(group)}
+        | {
+            name: {
+                "harder": fmean(effect[name] > 0 for effect in group),
+                "mean_bits": fmean(effect[name] for effect in group),
+            }
+            for name in MEASURES
+        }
+        for kind, group in (groups | {"all": found}).items()
+    }
+
+
+def _measures(nlp: Language, before: str, word: str) -> Measures:
+    *_, region = measure_regions(nlp, [before, word], split_sentences=False)
+    assert region is not None
+    return region.measures
+
+
+@click.command(help=__doc__)
+@click.option("--model", metavar="PATH", help="[default: the shipped pipeline]")
+@click.option("--pairs", "path", type=click.Path(path_type=Path), default=PAIRS, help="Your own.")
+@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Save JSON here.")
+def main(model: str | None, path: Path, output: Path | None) -> None:
+    with plain_errors():
+        pairs, nlp = read_pairs(path), load(model)
+        parser = require_parser(component for _, component in nlp.pipeline)
+        results, rows = {}, [["preset", "kind", "pairs", *MEASURES]]
+        for preset in PRESETS:
+            parser.preset, parser.beam, parser.threshold = preset, None, None
+            results[preset] = summarise(pairs, [effects(nlp, pair) for pair in pairs])
+            for kind, found in results[preset].items():
+                cells = (
+                    "{harder:.1%} ({mean_bits:+.2f} bits)".format(**found[m]) for m in MEASURES
+                )
+                rows.append([preset, kind, str(found["pairs"]), *cells])
+        report({"presets": results}, rows, output)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from spacy_pltag.parser import network
+from spacy_pltag.parser.lstm import Packed, recurrence
+from thinc.api import fix_random_seed
+
+from spacy_pltag.grammar.heads import HeadRules
+from spacy_pltag.model import encoder, products
+from spacy_pltag.model.architecture import parser_network
+from spacy_pltag.model.network import LOSS_WEIGHTS, Network
+from spacy_pltag.model.tape import Tape, Variable
+from spacy_pltag.model.trainer import Trainer
+
+
+@pytest.fixture(autouse=True)
+def exact_products(monkeypatch):
+    """Rounding to integers would swamp the differences."""
+    monkeypatch.setattr(products, "IS_SUPPORTED", False)
+
+
+def slope(loss, array, direction, step):
+    original = array.copy()
+    array += step * direction
+    above = loss()
+    array[:] = original - step * direction
+    below = loss()
+    array[:] = original
+    return (above - below) / (2 * step)
+
+
+def test_the_encoders_gradients_match_finite_differences_with_dropout():
+    random = np.random.default_rng(0)
+    inputs, target = random.normal(size=(7, 32)).astype("f"), random.normal(size=(7, 8)).astype("f")
+    values = encoder.initial_parameters(2, 8, np.zeros(32, "f"), random) | {"inputs": inputs}
+
+    def run():
+        parameters = {name: Variable(value) for name, value in values.items()}
+        tape = Tape(parameters, 0.3, np.random.default_rng(1))
+        return tape, encoder.encode(tape, tape["inputs"], [3, 2, 1, 1], 2)
+
+    tape, states = run()
+    states.receive(target.copy())
+    tape.backward()
+    for name, array in values.items():
+        for _ in range(5):
+            direction = random.normal(size=array.shape).astype("f")
+            numeric = slope(lambda: float((run()[1].value * target).sum()), array, direction, 1e-3)
+            exact = (tape[name].gradient * direction).sum()
+            assert numeric == pytest.approx(exact, rel=0.02, abs=2e-3)
+
+
+def test_every_parameter_gradient_matches_finite_differences(sample, piece_vectors, monkeypatch):
+    fix_random_seed(0)
+    model = parser_network(2, 32, 32, 32, 32, 32)
+    trainer = Trainer(model, HeadRules.load("english"), 0)
+    keyed = [((str(s.tree), index % 3 == 0), s) for index, s in enumerate(sample)]
+    trainer.start(keyed, piece_vectors, 5)
+    batch = trainer.vectoriser.batch([trainer.number(key, None) for key, _ in keyed[:6]])
+    for name in model.param_names:  # away from the start, where little depends on anything
+        model.get_param(name)[:] += np.random.randn(*model.get_param(name).shape) * 0.1
+
+    # The steps take the slots' probabilities as given, so these must not move.
+    predict_slots, first = Network._slots, []
+
+    def fixed_slots(*arguments):
+        loss, events = predict_slots(*arguments)
+        first.append(events)
+        return loss, first[0]
+
+    monkeypatch.setattr(Network, "_slots", fixed_slots)
+
+    def loss():
+        return sum(v * LOSS_WEIGHTS.get(k, 1) for k, v in model.predict(batch).items())
+
+    model.begin_update(batch)[1](None)
+    for name in model.param_names:
+        gradient = model.get_grad(name)
+        # Half along the gradient and half across it, so that a missing term shows too.
+        noise = np.random.randn(*gradient.shape).astype("f")
+        direction = gradient / np.linalg.norm(gradient) + noise / np.linalg.norm(noise)
+        numeric = slope(loss, model.get_param(name), direction, 0.01)
+        assert numeric == pytest.approx((gradient * direction).sum(), rel=0.05), name
