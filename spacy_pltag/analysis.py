@@ -71,7 +71,9 @@ class Analysis:
         )
         if "preferences" in record:
             preferences = _array(record["preferences"], "<u2").reshape(len(self.words), -1)
-            return PreferenceLattice(*paths, [], np.empty(0, AWAITED), record["templates"], preferences)
+            return PreferenceLattice(
+                *paths, [], np.empty(0, AWAITED), record["templates"], preferences
+            )
         return Lattice(*paths, record["slots"], _array(record["awaited"], AWAITED))
 
     @cached_property
@@ -199,7 +201,9 @@ class Analysis:
     @cached_property
     def _prefix_rows(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """Format 1 has no candidates, and keeps its incomplete triples with the others."""
-        return _array(self.record["held"], HELD), _array(self.record.get("candidates", ""), CANDIDATE)
+        return _array(self.record["held"], HELD), _array(
+            self.record.get("candidates", ""), CANDIDATE
+        )
 
     def _list(self, key: str) -> list[Any] | None:
         return list(self.record[key]) if key in self.record else None
@@ -226,7 +230,9 @@ def ranking_entries(ranking: Ranking) -> dict[str, Any]:
     }
 
 
-def held_entries(roles: Sequence[str], held: NDArray[Any], candidates: NDArray[Any]) -> dict[str, Any]:
+def held_entries(
+    roles: Sequence[str], held: NDArray[Any], candidates: NDArray[Any]
+) -> dict[str, Any]:
     return {"roles": roles, "held": _text(held), "candidates": _text(candidates)}
 
 

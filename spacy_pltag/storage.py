@@ -22,7 +22,9 @@ def pack(kind: str, version: int, payload: dict[str, Any]) -> bytes:
     )
 
 
-def unpack(kind: str, version: int, data: bytes, source: str | Path, migrations: Sequence[Migration] = ()) -> dict[str, Any]:
+def unpack(
+    kind: str, version: int, data: bytes, source: str | Path, migrations: Sequence[Migration] = ()
+) -> dict[str, Any]:
     """The payload that `pack` was given. `source` names the data in errors.
 
     `migrations` bring an older payload up to date: the first from format 1 to 2, and so on.

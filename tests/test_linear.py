@@ -2,9 +2,9 @@ import pickle
 
 import numpy as np
 import pytest
-from spacy_pltag.linear.table import WeightTable
 
 from spacy_pltag.linear.maxent import fit_maxent
+from spacy_pltag.linear.table import WeightTable
 
 
 @pytest.mark.parametrize("n_labels", [1, 5])

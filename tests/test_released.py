@@ -1,11 +1,13 @@
 """Each folder in released/ has a tiny pipeline, a Doc that it saved and what that Doc said."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
 import spacy
 from spacy.tokens import DocBin
+from thinc.api import Adam
 
 from spacy_pltag.components.store import analyses
 from spacy_pltag.formats.writers import text_writer
@@ -18,6 +20,12 @@ def described(doc):
     return [json.loads(line) for line in lines.splitlines()]
 
 
+def as_read(prefix):
+    """Without its open slots, which the first release chose by a rule of thumb."""
+    complete = [triple for triple in prefix["triples"] if None not in triple.values()]
+    return re.sub(r" \(\w+!\)", "", prefix["tree"]), complete
+
+
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 def test_what_a_release_saved_still_opens_whole(folder):
     expected = json.loads((folder / "expected.json").read_text("utf-8"))
@@ -26,4 +34,15 @@ def test_what_a_release_saved_still_opens_whole(folder):
     assert described(saved) == expected
     for found, wanted in zip(described(nlp(saved.text)), expected, strict=True):
         assert found["surprisal"] == pytest.approx(wanted["surprisal"], abs=0.01)
-        assert all(found[key] == wanted[key] for key in ("tree", "frames", "heads", "prefixes"))
+        assert all(found[key] == wanted[key] for key in ("tree", "frames", "heads", "k_best"))
+        assert list(map(as_read, found["prefixes"])) == list(map(as_read, wanted["prefixes"]))
+
+
+@pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
+def test_a_migrated_pipeline_is_saved_anew_and_trains_further(folder, tmp_path, sample_examples):
+    nlp, text = spacy.load(folder / "pipeline"), "She gave the keys to the man."
+    nlp.to_disk(tmp_path)
+    assert described(spacy.load(tmp_path)(text)) == described(nlp(text))
+    parser, optimizer = nlp.get_pipe("pltag_parser"), Adam(0.01)
+    losses = [parser.update(sample_examples(nlp), sgd=optimizer)[parser.name] for _ in range(8)]
+    assert 0 < losses[-1] < losses[0]

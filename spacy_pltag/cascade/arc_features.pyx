@@ -6,7 +6,7 @@ Those that mention a guide read the phrase-structure tree, and fire only where t
 from libc.stdint cimport uint64_t
 
 from ..linear.hashing cimport mix
-from .encoding cimport NONE, ROOT, Node, Word, bucket, count_between, label_of
+from .encoding cimport NONE, ROOT, TreeNode, EncodedWord, bucket, count_between, label_of
 
 cdef enum Group:
     DIRECTED, MEASURED, BETWEEN, GUIDED, AS_HEAD, AS_CHILD, PAIR, CHILDREN, SIBLINGS, FAMILY
@@ -23,9 +23,10 @@ cdef inline int direction_of(int head, int child) noexcept nogil:
     return 0 if head == ROOT else 1 if head < child else 2
 
 
-cdef Kinship kinship(const Word* words, int head, int child) noexcept nogil:
+cdef Kinship kinship(const EncodedWord* words, int head, int child) noexcept nogil:
     """What the tree makes of a would-be head. NONE is a word in the margin, with no guide."""
-    cdef int parent = words[child].guide, grandparent = words[parent].guide, above = words[head].guide
+    cdef int parent = words[child].guide, grandparent = words[parent].guide
+    cdef int above = words[head].guide
     if parent == NONE:
         return NO_TREE
     if parent == head:
@@ -45,8 +46,8 @@ cdef Kinship kinship(const Word* words, int head, int child) noexcept nogil:
 
 cdef void describe_roughly(Encoded sentence, int head, int child, Features& f) noexcept nogil:
     """The few features by which every possible arc is scored, to prune the hopeless ones."""
-    cdef const Word* h = &sentence.words[head]
-    cdef const Word* c = &sentence.words[child]
+    cdef const EncodedWord* h = &sentence.words[head]
+    cdef const EncodedWord* c = &sentence.words[child]
     cdef int distance = distance_of(head, child), direction = direction_of(head, child)
     cdef int like_head = 0 if head == ROOT else min(count_between(sentence, h.kind, head, child), 3)
     cdef int like_child = min(count_between(sentence, c.kind, head, child), 2)
@@ -67,8 +68,8 @@ cdef void describe_roughly(Encoded sentence, int head, int child, Features& f) n
 
 
 cdef void describe_arc(Encoded sentence, int head, int child, Features& f) noexcept nogil:
-    cdef const Word* h = &sentence.words[head]
-    cdef const Word* c = &sentence.words[child]
+    cdef const EncodedWord* h = &sentence.words[head]
+    cdef const EncodedWord* c = &sentence.words[child]
     cdef int distance = distance_of(head, child), direction = direction_of(head, child), kind
     cdef int like_head = 0 if head == ROOT else min(count_between(sentence, h.kind, head, child), 4)
     cdef int like_child = min(count_between(sentence, c.kind, head, child), 4)
@@ -111,7 +112,10 @@ cdef void describe_arc(Encoded sentence, int head, int child, Features& f) noexc
         if count_between(sentence, kind, head, child):
             f.group(BETWEEN)
             f.add(coarse, sentence.kinds[kind])
-            f.add(coarse, sentence.kinds[kind], min(count_between(sentence, kind, head, child), 3), like_head)
+            f.add(
+                coarse, sentence.kinds[kind], min(count_between(sentence, kind, head, child), 3),
+                like_head,
+            )
     cdef Kinship kin = kinship(sentence.words, head, child)
     if kin != NO_TREE:
         f.group(GUIDED)
@@ -134,7 +138,9 @@ cdef void describe_arc(Encoded sentence, int head, int child, Features& f) noexc
         f.add(kin, direction, gap(sentence, h, c), c.form)
 
 
-cdef inline void describe_ends(const Word* h, const Word* c, int way, Features& f) noexcept nogil:
+cdef inline void describe_ends(
+    const EncodedWord* h, const EncodedWord* c, int way, Features& f
+) noexcept nogil:
     f.add(way, h.tag)
     f.add(way, c.tag)
     f.add(way, h.lemma, h.coarse)
@@ -149,16 +155,16 @@ cdef inline void describe_ends(const Word* h, const Word* c, int way, Features& 
     f.add(way, h.coarse, c.coarse, h[1].coarse, c[1].coarse)
 
 
-cdef inline const Word* first_word(Encoded sentence, const Word* word) noexcept nogil:
+cdef inline const EncodedWord* first_word(Encoded sentence, const EncodedWord* word) noexcept nogil:
     return &sentence.words[sentence.nodes[word.phrase].start]
 
 
-cdef int gap(Encoded sentence, const Word* h, const Word* c) noexcept nogil:
+cdef int gap(Encoded sentence, const EncodedWord* h, const EncodedWord* c) noexcept nogil:
     """How far apart two words' phrases lie, or that one holds the other."""
     if h.phrase == NONE:
         return 0
-    cdef const Node* head = &sentence.nodes[h.phrase]
-    cdef const Node* child = &sentence.nodes[c.phrase]
+    cdef const TreeNode* head = &sentence.nodes[h.phrase]
+    cdef const TreeNode* child = &sentence.nodes[c.phrase]
     if head.end <= child.start:
         return 4 + min(child.start - head.end, 2)
     if child.end <= head.start:
@@ -166,9 +172,11 @@ cdef int gap(Encoded sentence, const Word* h, const Word* c) noexcept nogil:
     return 1 + (head.start == child.start) + 2 * (head.end == child.end)
 
 
-cdef void describe_end(Encoded sentence, int word, bint is_head, bint rightwards, Features& f) noexcept nogil:
+cdef void describe_end(
+    Encoded sentence, int word, bint is_head, bint rightwards, Features& f
+) noexcept nogil:
     """What one end of an arc says of its label, whatever the other end is."""
-    cdef const Word* w = &sentence.words[word]
+    cdef const EncodedWord* w = &sentence.words[word]
     f.clear()
     f.group(AS_HEAD if is_head else AS_CHILD)
     f.add(rightwards, w.tag)
@@ -188,8 +196,8 @@ cdef void describe_end(Encoded sentence, int word, bint is_head, bint rightwards
 
 cdef void describe_pair(Encoded sentence, int head, int child, Features& f) noexcept nogil:
     """What both ends together say of an arc's label."""
-    cdef const Word* h = &sentence.words[head]
-    cdef const Word* c = &sentence.words[child]
+    cdef const EncodedWord* h = &sentence.words[head]
+    cdef const EncodedWord* c = &sentence.words[child]
     cdef int direction = direction_of(head, child)
     f.clear()
     f.group(PAIR)
@@ -202,9 +210,9 @@ cdef void describe_pair(Encoded sentence, int head, int child, Features& f) noex
 
 cdef void describe_family(Encoded sentence, int child, Features& f) noexcept nogil:
     """The relabeller's view of an arc in a finished tree: local and global features."""
-    cdef const Word* words = sentence.words
-    cdef const Word* c = &words[child]
-    cdef const Word* h = &words[c.head]
+    cdef const EncodedWord* words = sentence.words
+    cdef const EncodedWord* c = &words[child]
+    cdef const EncodedWord* h = &words[c.head]
     cdef int direction = direction_of(c.head, child), other
     cdef uint64_t coarse = mix(mix(h.coarse, c.coarse), direction)
     describe_pair(sentence, c.head, child, f)

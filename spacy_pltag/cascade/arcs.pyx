@@ -10,7 +10,9 @@ from libcpp.vector cimport vector
 from ..linear.hashing cimport Features
 from ..linear.online cimport Examples, Learner
 from ..linear.table cimport WeightTable, best_of, softmax, weigh, weigh_labels
-from .arc_features cimport describe_arc, describe_end, describe_family, describe_pair, describe_roughly
+from .arc_features cimport (
+    describe_arc, describe_end, describe_family, describe_pair, describe_roughly,
+)
 from .eisner cimport best_heads
 from .encoding cimport ROOT, Encoded
 
@@ -91,7 +93,9 @@ cdef class ArcParser:
         return 0
 
 
-cdef void head_probabilities(Encoded sentence, int child, WeightTable pruner, float* result) noexcept nogil:
+cdef void head_probabilities(
+    Encoded sentence, int child, WeightTable pruner, float* result
+) noexcept nogil:
     """Fill `result[head + 1]`."""
     cdef Features features
     cdef int head
@@ -104,7 +108,9 @@ cdef void head_probabilities(Encoded sentence, int child, WeightTable pruner, fl
     softmax(result, sentence.n + 1)
 
 
-cdef int find_likely_heads(Encoded sentence, WeightTable pruner, vector[vector[int]]& candidates) except -1 nogil:
+cdef int find_likely_heads(
+    Encoded sentence, WeightTable pruner, vector[vector[int]]& candidates
+) except -1 nogil:
     cdef vector[float] probabilities
     cdef int child, head
     candidates.resize(sentence.n)
@@ -169,7 +175,9 @@ cdef class Lesson:
         arcs.step()
         labels.step()
 
-    cdef void push_label(self, Learner labels, int head, int child, int label, float gradient) except *:
+    cdef void push_label(
+        self, Learner labels, int head, int child, int label, float gradient
+    ) except *:
         cdef Features features
         describe_pair(self.sentence, head, child, features)
         push(labels, features, label, gradient)

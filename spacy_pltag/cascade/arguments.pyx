@@ -1,6 +1,6 @@
 """A predicate's possible arguments, and their roles (Che et al. 2008, section 3.4).
 
-Candidates are spans. They come from the words around the predicate in the dependency tree, from
+ArgumentSpans are spans. They come from the words around the predicate in the dependency tree, from
 the phrases around it in the phrase-structure tree, and from another labeller. Comments give the
 paper's names for the features.
 """
@@ -11,8 +11,8 @@ from libcpp.vector cimport vector
 from ..linear.hashing cimport Features, mix
 from ..linear.online cimport Examples
 from ..linear.table cimport WeightTable, hash_text, softmax, weigh, weigh_labels
-from .encoding cimport NONE, ROOT, Encoded, Node, Word, bucket, label_of, tag_pattern
-from .paths cimport Path, TreePath, dependency_path, tree_path
+from .encoding cimport NONE, ROOT, Encoded, TreeNode, EncodedWord, bucket, label_of, tag_pattern
+from .paths cimport DependencyPath, TreePath, dependency_path, tree_path
 from .spans cimport best_edge
 
 cdef enum:
@@ -28,30 +28,30 @@ cdef enum Source:
 cdef float LEAST_LOG_ODDS = -4.0
 
 
-cdef struct Candidate:
+cdef struct ArgumentSpan:
     int start
     int end
     int head
     int node
     int sources
     bint is_proposed
-    Path path
+    DependencyPath path
     TreePath tree_path
 
 
-cdef class Candidates:
+cdef class ArgumentSpans:
     """`option` is the lexicon's entry for the predicate's sense; `proposed` are spans to keep."""
 
     cdef Encoded sentence
     cdef int predicate
     cdef uint64_t sense, roles, kind, voice
     cdef uint64_t descriptions[3]
-    cdef vector[Candidate] found
+    cdef vector[ArgumentSpan] found
 
     def __init__(self, Encoded sentence, int predicate, option, WeightTable edges, proposed=()):
         if not 0 <= predicate < sentence.n:
             raise IndexError(f"the sentence has no word {predicate}")
-        cdef const Word* word = &sentence.words[predicate]
+        cdef const EncodedWord* word = &sentence.words[predicate]
         cdef int i
         self.sentence, self.predicate = sentence, predicate
         self.sense, self.roles = hash_text(option.sense), hash_text(option.roles)
@@ -72,7 +72,7 @@ cdef class Candidates:
 
     def prune(self, WeightTable table):
         """Drop the candidates that a few features show to be no arguments."""
-        cdef vector[Candidate] kept
+        cdef vector[ArgumentSpan] kept
         cdef Features features
         for candidate in self.found:
             self.describe_roughly(candidate, features)
@@ -113,7 +113,7 @@ cdef class Candidates:
 
     cdef void add_words(self, WeightTable edges) except *:
         """The predicate, its ancestors, and the children of them all."""
-        cdef const Word* words = self.sentence.words
+        cdef const EncodedWord* words = self.sentence.words
         cdef int ancestor = self.predicate, below = NONE, child, _
         self.add(ancestor, ancestor + 1, DEPENDENCIES)
         for _ in range(HIGHEST_WORD):
@@ -137,7 +137,7 @@ cdef class Candidates:
 
     cdef void add_phrases(self) except *:
         """The sisters of the predicate and of the phrases over it (Xue and Palmer 2004)."""
-        cdef const Node* nodes = self.sentence.nodes.data()
+        cdef const TreeNode* nodes = self.sentence.nodes.data()
         cdef int node = self.sentence.words[self.predicate].leaf, sister, _
         for _ in range(HIGHEST_PHRASE):
             if nodes[node].parent == NONE:
@@ -153,17 +153,17 @@ cdef class Candidates:
         return max(start - self.predicate, self.predicate + 1 - end)
 
     cdef void add(self, int start, int end, Source source) except *:
-        cdef Candidate* candidate = self.at(start, end)
+        cdef ArgumentSpan* candidate = self.at(start, end)
         candidate.sources |= source
 
-    cdef Candidate* at(self, int start, int end) except NULL:
+    cdef ArgumentSpan* at(self, int start, int end) except NULL:
         """The candidate with this span, which is added if it is new."""
         cdef size_t i
         for i in range(self.found.size()):
             if self.found[i].start == start and self.found[i].end == end:
                 return &self.found[i]
         self.found.resize(self.found.size() + 1)
-        cdef Candidate* new = &self.found.back()
+        cdef ArgumentSpan* new = &self.found.back()
         new.start, new.end = start, end
         new.head = self.sentence.head_of_span(start, end)
         new.node = self.sentence.node_of_span(start, end)
@@ -175,10 +175,10 @@ cdef class Candidates:
             new.sources = NOT_A_PHRASE
         return new
 
-    cdef void describe_roughly(self, const Candidate& a, Features& f) noexcept nogil:
-        cdef const Word* words = self.sentence.words
-        cdef const Word* w = &words[a.head]
-        cdef const Word* p = &words[self.predicate]
+    cdef void describe_roughly(self, const ArgumentSpan& a, Features& f) noexcept nogil:
+        cdef const EncodedWord* words = self.sentence.words
+        cdef const EncodedWord* w = &words[a.head]
+        cdef const EncodedWord* p = &words[self.predicate]
         cdef bint is_left = a.head < self.predicate
         cdef uint64_t sources = a.sources + 8 * self.sentence.nodes.empty()
         cdef uint64_t top = mix(a.path.up_deps, words[a.path.branch].dep)
@@ -203,14 +203,14 @@ cdef class Candidates:
             f.add(a.tree_path.runs, is_left)
             f.add(sources, label_of(self.sentence, a.node), min(a.tree_path.length, 9), is_left)
 
-    cdef void describe(self, const Candidate& a, Features& f) noexcept nogil:
-        cdef const Word* words = self.sentence.words
-        cdef const Word* w = &words[a.head]
-        cdef const Word* h = &words[w.head]
-        cdef const Word* p = &words[self.predicate]
-        cdef const Word* first = &words[a.start]
-        cdef const Word* last = &words[a.end - 1]
-        cdef const Node* node
+    cdef void describe(self, const ArgumentSpan& a, Features& f) noexcept nogil:
+        cdef const EncodedWord* words = self.sentence.words
+        cdef const EncodedWord* w = &words[a.head]
+        cdef const EncodedWord* h = &words[w.head]
+        cdef const EncodedWord* p = &words[self.predicate]
+        cdef const EncodedWord* first = &words[a.start]
+        cdef const EncodedWord* last = &words[a.end - 1]
+        cdef const TreeNode* node
         cdef bint is_left = a.head < self.predicate
         cdef uint64_t deps = a.path.deps, pattern = tag_pattern(words, w), sense = self.sense
         cdef uint64_t marker = first.lemma if a.start < a.head else 0
@@ -274,7 +274,10 @@ cdef class Candidates:
             f.add(label, sense, p.is_passive)
             f.add(label, self.roles, self.voice)
             f.add(label, self.sentence.nodes[max(node.parent, 0)].rule)
-            f.add(label, label_of(self.sentence, node.previous_sibling), label_of(self.sentence, node.next_sibling))
+            f.add(
+                label, label_of(self.sentence, node.previous_sibling),
+                label_of(self.sentence, node.next_sibling),
+            )
             f.add(node.rule)
         # What else the predicate has: a subject of its own rules out one from above.
         other = p.first_child
@@ -286,7 +289,7 @@ cdef class Candidates:
                     f.add(words[other].dep, sense)
             other = words[other].next_sibling
 
-    cdef int rivals(self, const Candidate& a) noexcept nogil:
+    cdef int rivals(self, const ArgumentSpan& a) noexcept nogil:
         """Where the other candidates with the same head come from, if shorter and if longer."""
         cdef int sources = 0
         for other in self.found:

@@ -10,12 +10,12 @@ from libc.stdint cimport uint64_t
 from ..linear.hashing cimport Features, mix
 from ..linear.online cimport Examples
 from ..linear.table cimport WeightTable, weigh
-from .encoding cimport NONE, ROOT, Encoded, Node, Word, label_of
+from .encoding cimport NONE, ROOT, Encoded, TreeNode, EncodedWord, label_of
 
 
 def set_guides(Encoded sentence, WeightTable table):
     """Choose every phrase's head, from the leaves up. Does nothing without a tree."""
-    cdef Node* nodes = sentence.nodes.data()
+    cdef TreeNode* nodes = sentence.nodes.data()
     cdef Features features
     cdef int index, child, chosen
     cdef float score, best
@@ -35,7 +35,10 @@ def set_guides(Encoded sentence, WeightTable table):
             child = nodes[index].first_child
             while child != NONE:
                 if child != chosen:
-                    attach(sentence, child, nodes[index].head, mix(nodes[index].label, nodes[chosen].label))
+                    attach(
+                        sentence, child, nodes[index].head,
+                        mix(nodes[index].label, nodes[chosen].label),
+                    )
                 child = nodes[child].next_sibling
         if not sentence.nodes.empty():
             attach(sentence, 0, ROOT, nodes[0].rule)
@@ -43,7 +46,7 @@ def set_guides(Encoded sentence, WeightTable table):
 
 def add_head_examples(Encoded sentence, Examples examples):
     """Takes a sentence with a tree and the right dependencies."""
-    cdef Node* nodes = sentence.nodes.data()
+    cdef TreeNode* nodes = sentence.nodes.data()
     cdef Features features
     cdef int index
     for index in range(sentence.nodes.size()):
@@ -55,16 +58,16 @@ def add_head_examples(Encoded sentence, Examples examples):
 
 
 cdef void attach(Encoded sentence, int node, int guide, uint64_t site) noexcept nogil:
-    cdef Word* word = &sentence.words[sentence.nodes[node].head]
+    cdef EncodedWord* word = &sentence.words[sentence.nodes[node].head]
     word.phrase, word.guide, word.attachment = node, guide, mix(site, sentence.nodes[node].label)
 
 
 cdef void describe(Encoded sentence, int child, Features& f) noexcept nogil:
-    cdef const Node* nodes = sentence.nodes.data()
-    cdef const Node* node = &nodes[child]
-    cdef const Node* parent = &nodes[node.parent]
-    cdef const Word* head = &sentence.words[node.head]
-    cdef const Word* first = &sentence.words[nodes[parent.first_child].head]
+    cdef const TreeNode* nodes = sentence.nodes.data()
+    cdef const TreeNode* node = &nodes[child]
+    cdef const TreeNode* parent = &nodes[node.parent]
+    cdef const EncodedWord* head = &sentence.words[node.head]
+    cdef const EncodedWord* first = &sentence.words[nodes[parent.first_child].head]
     cdef uint64_t pair = mix(parent.label, node.label)
     cdef uint64_t left = label_of(sentence, node.previous_sibling)
     cdef uint64_t right = label_of(sentence, node.next_sibling)

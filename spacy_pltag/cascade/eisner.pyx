@@ -53,7 +53,8 @@ cdef int best_heads(const float* scores, int n, vector[int]& heads) except -1 no
     for width in range(1, n):
         for left in range(n - width):
             right = left + width
-            rightwards, leftwards = scores[right * (n + 1) + left + 1], scores[left * (n + 1) + right + 1]
+            rightwards = scores[right * (n + 1) + left + 1]
+            leftwards = scores[left * (n + 1) + right + 1]
             split = Split(-INFINITY, left)
             if max(rightwards, leftwards) > -INFINITY:
                 split = best_split(&whole[left * n], &whole[right * n + 1], left, right)

@@ -9,7 +9,7 @@ cdef enum:
     MARGIN = 3
 
 
-cdef struct Word:
+cdef struct EncodedWord:
     uint64_t form  # in lower case
     uint64_t shape
     uint64_t prefixes[3]
@@ -42,7 +42,7 @@ cdef struct Word:
     uint64_t attachment  # the labels of that node, its parent and the parent's head child
 
 
-cdef struct Node:
+cdef struct TreeNode:
     uint64_t label
     uint64_t rule  # the label and the children's labels
     int start
@@ -56,10 +56,10 @@ cdef struct Node:
 
 
 cdef class Encoded:
-    cdef vector[Word] padded
-    cdef Word* words
+    cdef vector[EncodedWord] padded
+    cdef EncodedWord* words
     cdef readonly int n
-    cdef vector[Node] nodes  # parents first; empty without a tree
+    cdef vector[TreeNode] nodes  # parents first; empty without a tree
     cdef vector[uint64_t] kinds
     cdef vector[int] kinds_before
     cdef vector[int32_t] heads, ranks  # for `span_head`
@@ -86,6 +86,6 @@ cdef inline int bucket(int distance) noexcept nogil:
     return size if distance > 0 else -size
 
 
-cdef inline uint64_t tag_pattern(const Word* words, const Word* word) noexcept nogil:
+cdef inline uint64_t tag_pattern(const EncodedWord* words, const EncodedWord* word) noexcept nogil:
     """The first and last tags of a word's subtree, and the bag of those between."""
     return mix(mix(words[word.start].tag, word.inner_tags), words[word.end - 1].tag)

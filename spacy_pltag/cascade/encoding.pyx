@@ -26,7 +26,7 @@ cdef class Encoded:
 
     def set_tags(self, tags, lemmas):
         self._check_length(tags, lemmas)
-        cdef Word* word
+        cdef EncodedWord* word
         cdef int i, kind, width = self.n + 1
         self.kinds.clear()
         for i in range(self.n):
@@ -54,14 +54,17 @@ cdef class Encoded:
     def set_tree(self, tree):
         cdef vector[int] parents = [NONE]
         cdef int position = 0, index
-        cdef Node* node
-        cdef Node* parent
+        cdef TreeNode* node
+        cdef TreeNode* parent
         cdef list stack = [tree], children
         self.nodes.clear()
         while stack:
             phrase = stack.pop()
             self.nodes.push_back(
-                Node(hash_text(phrase.label), 0, position, position, 0, parents.back(), NONE, NONE, NONE, position)
+                TreeNode(
+                    hash_text(phrase.label), 0, position, position, 0, parents.back(), NONE, NONE,
+                    NONE, position,
+                )
             )
             parents.pop_back()
             node = &self.nodes.back()
@@ -92,9 +95,9 @@ cdef class Encoded:
     def set_dependencies(self, heads, deps):
         self._check_length(heads, deps)
         self.heads, self.ranks = heads, content_ranks(deps)
-        cdef Word* words = self.words
-        cdef Word* word
-        cdef Word* head
+        cdef EncodedWord* words = self.words
+        cdef EncodedWord* word
+        cdef EncodedWord* head
         cdef int i, at
         for i in range(ROOT, self.n):
             words[i].first_child, words[i].is_passive = NONE, False
@@ -149,7 +152,7 @@ cdef class Encoded:
         return found
 
 
-cdef void spell(Word* word, str text) except *:
+cdef void spell(EncodedWord* word, str text) except *:
     cdef str lower = text.lower()
     cdef Py_UCS4 character, kind, previous = 0
     cdef Py_ssize_t i, length = len(lower)
@@ -172,7 +175,7 @@ cdef void spell(Word* word, str text) except *:
             word.prefixes[i] = prefix
 
 
-cdef void describe_children(const Word* words, Word* head) noexcept nogil:
+cdef void describe_children(const EncodedWord* words, EncodedWord* head) noexcept nogil:
     cdef uint64_t tag = 0, dep = 0
     cdef int i = head.first_child
     head.child_tags = head.child_tag_runs = head.child_deps = head.child_dep_runs = 0

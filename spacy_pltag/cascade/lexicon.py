@@ -30,7 +30,7 @@ class Option(NamedTuple):
 
 
 @dataclass
-class Lexicon:
+class PredicateLexicon:
     """
     kinds: each tag that predicates have, and its part of speech in the frames files.
     verbal: the kinds of the tags whose words are mostly predicates.
@@ -52,7 +52,7 @@ class Lexicon:
         self._options: dict[tuple[str, str], list[Option]] = {}
 
     @classmethod
-    def fit(cls, occurrences: Iterable[Occurrence], rolesets: Rolesets) -> "Lexicon":
+    def fit(cls, occurrences: Iterable[Occurrence], rolesets: Rolesets) -> "PredicateLexicon":
         counts = Counter((lemma.lower(), tag, sense) for lemma, tag, sense in occurrences)
         listed: dict[str, list[str]] = defaultdict(list)
         for key, senses in sorted(rolesets.senses.items()):
@@ -120,7 +120,7 @@ class Lexicon:
         return zlib.compress(srsly.msgpack_dumps(data))
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Lexicon":
+    def from_bytes(cls, data: bytes) -> "PredicateLexicon":
         state = srsly.msgpack_loads(zlib.decompress(data))
         propbank = SenseLexicon(*map(state.pop, ("listed", "roles", "forms")))
         return cls(**state, propbank=propbank)

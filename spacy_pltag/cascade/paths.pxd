@@ -1,13 +1,13 @@
 from libc.stdint cimport uint64_t
 
-from .encoding cimport Encoded, Node, Word
+from .encoding cimport Encoded, TreeNode, EncodedWord
 
 
 cdef enum Family:
     SELF, CHILD, DESCENDANT, PARENT, ANCESTOR, SIBLING, NOT_RELATIVE
 
 
-cdef struct Path:
+cdef struct DependencyPath:
     uint64_t tags
     uint64_t deps
     uint64_t up_tags
@@ -26,5 +26,7 @@ cdef struct TreePath:
     int length
 
 
-cdef Path dependency_path(const Word* words, int source, int predicate) noexcept nogil
-cdef TreePath tree_path(const Node* nodes, int source, int predicate) noexcept nogil
+cdef DependencyPath dependency_path(
+    const EncodedWord* words, int source, int predicate
+) noexcept nogil
+cdef TreePath tree_path(const TreeNode* nodes, int source, int predicate) noexcept nogil

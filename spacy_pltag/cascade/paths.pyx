@@ -4,8 +4,10 @@ from ..linear.hashing cimport mix
 from .encoding cimport NONE
 
 
-cdef Path dependency_path(const Word* words, int source, int predicate) noexcept nogil:
-    cdef Path path = Path(0, 0, 0, 0, 0, 0, 0, NONE, NONE, NOT_RELATIVE)
+cdef DependencyPath dependency_path(
+    const EncodedWord* words, int source, int predicate
+) noexcept nogil:
+    cdef DependencyPath path = DependencyPath(0, 0, 0, 0, 0, 0, 0, NONE, NONE, NOT_RELATIVE)
     cdef uint64_t down_tags = 0, down_deps = 0
     cdef int up = source, down = predicate
     while up != down:
@@ -33,7 +35,7 @@ cdef Path dependency_path(const Word* words, int source, int predicate) noexcept
     return path
 
 
-cdef TreePath tree_path(const Node* nodes, int source, int predicate) noexcept nogil:
+cdef TreePath tree_path(const TreeNode* nodes, int source, int predicate) noexcept nogil:
     """Between two nodes. The predicate's own tag is left out."""
     cdef TreePath path = TreePath(0, 0, 0)
     cdef uint64_t ups = 0, last = 0

@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 from ..linear.hashing cimport Features, mix
 from ..linear.online cimport Examples
 from ..linear.table cimport WeightTable, hash_text, softmax, weigh
-from .encoding cimport NONE, Encoded, Word, label_of, tag_pattern
+from .encoding cimport NONE, Encoded, EncodedWord, label_of, tag_pattern
 
 cdef enum:
     WINDOW = 8  # how far to each side the bags of words reach
@@ -57,9 +57,9 @@ def add_sense_examples(Encoded sentence, int predicate, senses, str right, Examp
 
 
 cdef void describe_word(Encoded sentence, int i, int evidence, Features& f) noexcept nogil:
-    cdef const Word* words = sentence.words
-    cdef const Word* w = &words[i]
-    cdef const Word* h = &words[w.head]
+    cdef const EncodedWord* words = sentence.words
+    cdef const EncodedWord* w = &words[i]
+    cdef const EncodedWord* h = &words[w.head]
     cdef uint64_t pattern = tag_pattern(words, w), lemma = mix(w.lemma, w.coarse)
     cdef int child = w.first_child, parent
     f.clear()
@@ -107,7 +107,10 @@ cdef void describe_word(Encoded sentence, int i, int evidence, Features& f) noex
     f.add(w.lemma)
     if not sentence.nodes.empty():
         parent = sentence.nodes[w.leaf].parent
-        f.add(w.tag, label_of(sentence, parent), label_of(sentence, sentence.nodes[w.leaf].next_sibling))
+        f.add(
+            w.tag, label_of(sentence, parent),
+            label_of(sentence, sentence.nodes[w.leaf].next_sibling),
+        )
     while child != NONE:
         f.group(0)
         f.add(w.coarse, words[child].dep, evidence)
@@ -117,9 +120,9 @@ cdef void describe_word(Encoded sentence, int i, int evidence, Features& f) noex
 
 
 cdef void describe_sense(Encoded sentence, int i, option, Features& f) except *:
-    cdef const Word* words = sentence.words
-    cdef const Word* w = &words[i]
-    cdef const Word* h = &words[w.head]
+    cdef const EncodedWord* words = sentence.words
+    cdef const EncodedWord* w = &words[i]
+    cdef const EncodedWord* h = &words[w.head]
     cdef uint64_t sense = hash_text(option.sense), roles = hash_text(option.roles)
     cdef uint64_t particle = hash_text(option.particle), link = 0
     cdef int rank = option.rank, other, count = 0, gap = 0

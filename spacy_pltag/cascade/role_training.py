@@ -10,13 +10,13 @@ from ..linear.online import Examples
 from ..linear.table import WeightTable
 from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
-from .arguments import Candidates
+from .arguments import ArgumentSpans
 from .encoding import Encoded
 from .inference import repeatable_roles
-from .lexicon import Lexicon, Occurrence
+from .lexicon import Occurrence, PredicateLexicon
 from .packing import largest
 from .predicates import add_predicate_examples, add_sense_examples
-from .roles import RoleModel, Tables, encode
+from .roles import CascadeModel, Tables, encode
 from .spans import add_span_examples
 
 # How many weights each table keeps, which bounds the model's size.
@@ -34,7 +34,7 @@ _RARE_ROLE = 1 / 5000  # of all arguments; each role costs training time, howeve
 _Parsed = Sequence[tuple[Sentence, Encoded]]
 
 
-def fit_roles(corpus: Sequence[Sequence[Sentence]], rolesets: Rolesets) -> RoleModel:
+def fit_roles(corpus: Sequence[Sequence[Sentence]], rolesets: Rolesets) -> CascadeModel:
     """Each sentence comes with the right frames, as parsed without a tree and perhaps with one."""
     frames = [frame for versions in corpus for frame in versions[0].frames or ()]
     parses = [
@@ -44,7 +44,7 @@ def fit_roles(corpus: Sequence[Sequence[Sentence]], rolesets: Rolesets) -> RoleM
     ]
     counts = Counter(arg.role for frame in frames for arg in frame.args)
     roles = ["", *(role for role, n in counts.most_common() if n >= _RARE_ROLE * counts.total())]
-    lexicon = Lexicon.fit(_occurrences(parses), rolesets)
+    lexicon = PredicateLexicon.fit(_occurrences(parses), rolesets)
     parsed = [(sentence, encode(sentence)) for sentence in parses]
     edges = _fit_edges(parsed)
     tables = Tables(
@@ -54,7 +54,7 @@ def fit_roles(corpus: Sequence[Sequence[Sentence]], rolesets: Rolesets) -> RoleM
         *_fit_arguments(parsed, lexicon, edges, roles),
     )
     kept = Tables(*(largest(table, _SIZES[name]) for name, table in tables._asdict().items()))
-    return RoleModel(lexicon, roles, repeatable_roles(frames), kept)
+    return CascadeModel(lexicon, roles, repeatable_roles(frames), kept)
 
 
 def _fit(examples: Examples, n_labels: int, **options: Any) -> WeightTable:
@@ -79,7 +79,7 @@ def _fit_predicates(parsed: _Parsed, rolesets: Rolesets) -> WeightTable:
     size = len(parsed) // _LEXICON_FOLDS + 1
     for start in range(0, len(parsed), size):
         others = [*parsed[:start], *parsed[start + size :]] or parsed
-        lexicon = Lexicon.fit(_occurrences(sentence for sentence, _ in others), rolesets)
+        lexicon = PredicateLexicon.fit(_occurrences(sentence for sentence, _ in others), rolesets)
         for sentence, encoded in parsed[start : start + size]:
             evidence = lexicon.evidence(sentence.lemmas or (), sentence.tags or ())
             predicates = {frame.predicate for frame in sentence.frames or ()}
@@ -87,7 +87,7 @@ def _fit_predicates(parsed: _Parsed, rolesets: Rolesets) -> WeightTable:
     return _fit(examples, 1, c=0.2, smallest=0.04)
 
 
-def _fit_senses(parsed: _Parsed, lexicon: Lexicon) -> WeightTable:
+def _fit_senses(parsed: _Parsed, lexicon: PredicateLexicon) -> WeightTable:
     examples = Examples()
     for sentence, encoded, frame in _frames(parsed):
         lemmas, tags = sentence.lemmas or [], sentence.tags or []
@@ -106,13 +106,13 @@ def _fit_edges(parsed: _Parsed) -> WeightTable:
 
 
 def _fit_arguments(
-    parsed: _Parsed, lexicon: Lexicon, edges: WeightTable, roles: Sequence[str]
+    parsed: _Parsed, lexicon: PredicateLexicon, edges: WeightTable, roles: Sequence[str]
 ) -> tuple[WeightTable, WeightTable]:
     """The pruner, and the role classifier for the candidates that it leaves."""
     numbers = {role: i for i, role in enumerate(roles)}
     found = [
         (
-            Candidates(encoded, frame.predicate, lexicon.option(frame.sense), edges),
+            ArgumentSpans(encoded, frame.predicate, lexicon.option(frame.sense), edges),
             {(arg.start, arg.end): numbers.get(arg.role, 0) for arg in frame.args},
         )
         for _, encoded, frame in _frames(parsed)

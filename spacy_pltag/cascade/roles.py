@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from ..frames import Argument, Frame
 from ..linear.table import WeightTable
 from ..sentences import Sentence
-from .arguments import Candidates
+from .arguments import ArgumentSpans
 from .encoding import Encoded
 from .inference import Choice, infer, infer_simply
-from .lexicon import Lexicon, Option
+from .lexicon import Option, PredicateLexicon
 from .packing import pack_table, unpack_table
 from .predicates import predicate_probabilities, sense_probabilities
 
@@ -20,7 +20,7 @@ _NEGLIGIBLE = 0.05
 _NULL_WEIGHT = 0.45
 
 
-class Settings(NamedTuple):
+class InferenceSettings(NamedTuple):
     """
     threshold: the least probability of a role (constraint C2).
     trust: the other labeller's share in the mean of the two probabilities.
@@ -41,17 +41,20 @@ class Tables(NamedTuple):
 
 
 @dataclass
-class RoleModel:
+class CascadeModel:
     """`roles` names the role classifier's labels; the first stands for none."""
 
-    lexicon: Lexicon
+    lexicon: PredicateLexicon
     roles: list[str]
     repeatable: dict[str, list[str]]
     tables: Tables
     ranks_by_depth: bool = False  # as models of format 1 were trained
 
     def label(
-        self, sentence: Sentence, settings: Settings, proposed: Sequence[Frame] | None = None
+        self,
+        sentence: Sentence,
+        settings: InferenceSettings,
+        proposed: Sequence[Frame] | None = None,
     ) -> list[Frame]:
         """The frames of a parsed sentence, merged with the `proposed` ones if there are any."""
         tags = sentence.tags or []
@@ -100,7 +103,7 @@ class RoleModel:
         """Each likely role of each span. A labeller that missed the predicate has no say."""
         theirs = {(arg.start, arg.end): arg for arg in other.args} if other else {}
         trust = trust if other else 0.0
-        candidates = Candidates(encoded, word, option, self.tables.edges, theirs)
+        candidates = ArgumentSpans(encoded, word, option, self.tables.edges, theirs)
         candidates.prune(self.tables.pruner)
         choices = []
         for start, end, head, likely in candidates.classify(self.tables.roles, _NEGLIGIBLE):
@@ -129,9 +132,9 @@ class RoleModel:
         }
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> "RoleModel":
+    def from_dict(cls, data: dict[str, Any]) -> "CascadeModel":
         tables = Tables(*map(unpack_table, data["tables"]))
-        lexicon = Lexicon.from_bytes(data["lexicon"])
+        lexicon = PredicateLexicon.from_bytes(data["lexicon"])
         return cls(lexicon, data["roles"], data["repeatable"], tables, data["ranks_by_depth"])
 
 

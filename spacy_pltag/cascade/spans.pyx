@@ -9,22 +9,24 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from .encoding cimport NONE, Word
+from .encoding cimport NONE, EncodedWord
 from ..linear.hashing cimport Features
 from ..linear.online cimport Examples
 from ..linear.table cimport weigh
 
 
-cdef struct Edge:
+cdef struct SpanEdge:
     int word  # the outermost that is in the span
     int inside  # the child whose subtree ends there; NONE for the head alone
     int outside  # the next child, or NONE
     bint is_blocked  # by the predicate, which lies in that child's subtree
 
 
-cdef vector[Edge] possible_edges(const Word* words, int predicate, int head, bint is_right) noexcept nogil:
+cdef vector[SpanEdge] possible_edges(
+    const EncodedWord* words, int predicate, int head, bint is_right
+) noexcept nogil:
     cdef vector[int] children
-    cdef vector[Edge] edges
+    cdef vector[SpanEdge] edges
     cdef int child = words[head].first_child
     while child != NONE:
         if is_right and child > head:
@@ -32,25 +34,29 @@ cdef vector[Edge] possible_edges(const Word* words, int predicate, int head, bin
         elif not is_right and child < head:
             children.insert(children.begin(), child)
         child = words[child].next_sibling
-    edges.push_back(Edge(head, NONE, NONE, False))
+    edges.push_back(SpanEdge(head, NONE, NONE, False))
     for child in children:
         edges.back().outside = child
         if words[child].start <= predicate < words[child].end:
             edges.back().is_blocked = True
             break
-        edges.push_back(Edge(words[child].end - 1 if is_right else words[child].start, child, NONE, False))
+        edges.push_back(
+            SpanEdge(words[child].end - 1 if is_right else words[child].start, child, NONE, False)
+        )
     return edges
 
 
-cdef int best_edge(Encoded sentence, int predicate, int head, bint is_right, WeightTable table) noexcept nogil:
+cdef int best_edge(
+    Encoded sentence, int predicate, int head, bint is_right, WeightTable table
+) noexcept nogil:
     """The first or the last word of the span."""
     if sentence.words[head].first_child == NONE:
         return head
-    cdef vector[Edge] edges = possible_edges(sentence.words, predicate, head, is_right)
+    cdef vector[SpanEdge] edges = possible_edges(sentence.words, predicate, head, is_right)
     if edges.size() == 1:
         return head
     cdef Features features
-    cdef Edge edge
+    cdef SpanEdge edge
     cdef float score, best = -INFINITY
     cdef int word = head
     for edge in edges:
@@ -63,9 +69,9 @@ cdef int best_edge(Encoded sentence, int predicate, int head, bint is_right, Wei
 
 def add_span_examples(Encoded sentence, int predicate, int start, int end, Examples examples):
     cdef int head = sentence.head_of_span(start, end), right, is_right
-    cdef vector[Edge] edges
+    cdef vector[SpanEdge] edges
     cdef Features features
-    cdef Edge edge
+    cdef SpanEdge edge
     for is_right in range(2):
         edges = possible_edges(sentence.words, predicate, head, is_right)
         right = end - 1 if is_right else start
@@ -75,15 +81,18 @@ def add_span_examples(Encoded sentence, int predicate, int start, int end, Examp
                 examples.add(features, edge.word == right)
 
 
-cdef void describe(const Word* words, int predicate, int head, bint is_right, Edge edge, Features& f) noexcept nogil:
-    cdef const Word* h = &words[head]
-    cdef const Word* p = &words[predicate]
-    cdef const Word* inside = &words[edge.inside]
-    cdef const Word* outside = &words[edge.outside]
-    cdef const Word* last = &words[edge.word]
-    cdef const Word* beyond = last + 1 if is_right else last - 1
+cdef void describe(
+    const EncodedWord* words, int predicate, int head, bint is_right, SpanEdge edge, Features& f
+) noexcept nogil:
+    cdef const EncodedWord* h = &words[head]
+    cdef const EncodedWord* p = &words[predicate]
+    cdef const EncodedWord* inside = &words[edge.inside]
+    cdef const EncodedWord* outside = &words[edge.outside]
+    cdef const EncodedWord* last = &words[edge.word]
+    cdef const EncodedWord* beyond = last + 1 if is_right else last - 1
     cdef bint holds_predicate = h.start <= predicate < h.end
-    cdef uint64_t side = is_right + 2 * holds_predicate + 4 * (head < predicate) + 8 * edge.is_blocked
+    cdef uint64_t side = is_right + 2 * holds_predicate + 4 * (head < predicate)
+    side += 8 * edge.is_blocked
     cdef uint64_t link = p.dep if p.head == head else holds_predicate
     f.clear()
     f.add(side, inside.dep)

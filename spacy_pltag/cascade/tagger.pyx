@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 from ..linear.hashing cimport Features
 from ..linear.online cimport Examples
 from ..linear.table cimport WeightTable, best_of, weigh_labels
-from .encoding cimport Encoded, Word
+from .encoding cimport Encoded, EncodedWord
 
 
 def tag(Encoded sentence, WeightTable table):
@@ -30,8 +30,8 @@ def add_tag_examples(Encoded sentence, vector[int] tags, Examples examples):
         examples.add(features, tags[i])
 
 
-cdef void describe(const Word* words, int i, vector[int]& tags, Features& f) noexcept nogil:
-    cdef const Word* w = &words[i]
+cdef void describe(const EncodedWord* words, int i, vector[int]& tags, Features& f) noexcept nogil:
+    cdef const EncodedWord* w = &words[i]
     cdef int last = tags[i - 1] if i > 0 else -1, before = tags[i - 2] if i > 1 else -1, length
     f.clear()
     f.add(w.form)

@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..analysis import Analysis, frame_entries
-from ..cascade.roles import RoleModel, Settings
+from ..cascade.roles import CascadeModel, InferenceSettings
 from ..errors import InputError, PipelineError
 from ..frames import Frame
 from ..migrations.labellers import keep_span_heads
@@ -32,7 +32,7 @@ class SRLCascade(Component):
 
     factory = "srl_cascade"
     migrations = (keep_span_heads,)
-    _role_model: RoleModel
+    _role_model: CascadeModel
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class SRLCascade(Component):
         self._settings()
 
     @property
-    def role_model(self) -> RoleModel:
+    def role_model(self) -> CascadeModel:
         self.require_weights()
         return self._role_model
 
@@ -126,15 +126,15 @@ class SRLCascade(Component):
         return self._role_model.to_dict()
 
     def restore(self, state: dict[str, Any]) -> None:
-        self._role_model = RoleModel.from_dict(state)
+        self._role_model = CascadeModel.from_dict(state)
 
-    def _settings(self) -> Settings:
+    def _settings(self) -> InferenceSettings:
         for value, known in (self.mode, MODES), (self.inference, INFERENCES):
             if value not in known:
                 raise PipelineError(f"'{self.name}' knows {' and '.join(known)}, not {value!r}")
         if not (0 <= self.threshold <= 1 and 0 <= self.trust <= 1):
             raise PipelineError(f"'{self.name}' needs a threshold and a trust from 0 to 1")
-        return Settings(self.threshold, self.trust, self.inference == "ilp")
+        return InferenceSettings(self.threshold, self.trust, self.inference == "ilp")
 
     def _check_order(self) -> None:
         is_later = False

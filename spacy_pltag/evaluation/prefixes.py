@@ -119,6 +119,14 @@ def incomplete_triple_counts(gold: Annotated, predicted: Analysis) -> Counts:
     return total(overlap(waiting(wanted), waiting(found)) for wanted, found in pairs)
 
 
+def as_read(triples: Iterable[Triple], word: int) -> list[Triple]:
+    """With None for the ends that come after the word."""
+    return [
+        Triple(role, *(end if end is not None and end <= word else None for end in ends))
+        for role, *ends in triples
+    ]
+
+
 def _prefix_triples(
     gold: Annotated, predicted: Analysis
 ) -> Iterable[tuple[list[Triple], list[Triple]]]:
@@ -126,8 +134,4 @@ def _prefix_triples(
         return
     triples = [t for t in triples_of(gold.frames) if t.role not in UNSCORED_ROLES]
     for word in range(len(gold.words)):
-        read = [
-            Triple(role, *(end if end is not None and end <= word else None for end in ends))
-            for role, *ends in triples
-        ]
-        yield read, predicted.prefix_triples(word) or []
+        yield as_read(triples, word), predicted.prefix_triples(word) or []

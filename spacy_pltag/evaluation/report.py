@@ -13,6 +13,7 @@ from .alignment import LAYERS, aligned_counts
 from .brackets import bracket_counts, oracle_counts, tag_counts, tags_of
 from .counts import Annotated, f1, rate, total
 from .dependencies import las_counts, macro_f1, uas_counts
+from .expectations import calibration_error, role_counts, structure_counts
 from .prefixes import (
     area_under_curve,
     complete_triple_counts,
@@ -37,6 +38,8 @@ _SINGLE = {
     "uas": "uas",
     "las": "las",
 }
+for _name in ("slot", "prediction", "missing_argument", "missing_predicate"):
+    _SINGLE |= {_name: f"{_name}_acc", f"{_name}s": f"{_name}_rate"}
 
 
 def tally(
@@ -66,7 +69,7 @@ def scores(tallies: Tallies) -> dict[str, Any]:
     """Scores from 0 to 1, under the names that docs/evaluation.md lists."""
     found: dict[str, Any] = {}
     for name, rows in tallies.items():
-        if name not in _SINGLE and name != "prefix":
+        if name not in _SINGLE and name not in ("prefix", "calibration"):
             counts = total(rows.tolist())
             found |= {f"{name}_p": counts.precision, f"{name}_r": counts.recall}
     for key, (rows, statistic) in _statistics(tallies).items():
@@ -92,6 +95,8 @@ def _statistics(tallies: Tallies) -> dict[str, tuple[NDArray[np.int64], Statisti
         if name == "prefix":
             found["incremental_f"] = rows, mean_f1
             found["incremental_auc"] = rows, area_under_curve
+        elif name == "calibration":
+            found["candidate_calibration_error"] = rows, calibration_error
         else:
             found[_SINGLE.get(name, f"{name}_f")] = rows, f1
     if "las" in tallies and "semantic" in tallies:
@@ -134,9 +139,11 @@ def _incremental_counts(gold: Annotated, predicted: Analysis) -> dict[str, Any]:
     row: dict[str, Any] = {"revision": revision_counts(predicted)}
     if gold.tree is not None:
         row["prefix"] = prefix_counts(gold, predicted)
+        row |= structure_counts(gold.tree, predicted)
     if gold.frames is not None and predicted.prefix_triples(0) is not None:
         row["complete_triple"] = complete_triple_counts(gold, predicted)
         row["incomplete_triple"] = incomplete_triple_counts(gold, predicted)
+        row |= role_counts(gold.frames, predicted)
     return row
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..search.lattice import Measures
 from .decoding import source_name
-from .tables import Row, Table, plain_name, read_table
+from .tables import SheetRow, Table, plain_name, read_table
 from .writers.tsv import spreadsheet_safe
 
 # Plain names, best first. `region` and `sentence` may hold text or may only name it.
@@ -226,7 +226,7 @@ def _region(table: Table, column: int, rows: list[int]) -> Region:
     return Region(_text(table, column, rows[0]), rows)
 
 
-def _position(table: Table, row: Row, column: int) -> float:
+def _position(table: Table, row: SheetRow, column: int) -> float:
     position = _number(row.cells[column])
     if position is None:
         raise InputError(
@@ -238,7 +238,7 @@ def _position(table: Table, row: Row, column: int) -> float:
     return position
 
 
-def _unclear(table: Table, row: Row, cause: str) -> InputError:
+def _unclear(table: Table, row: SheetRow, cause: str) -> InputError:
     return InputError(
         f"{cause}: name each column that tells items apart with --item-column, and the one that "
         "orders their rows with --order-column",

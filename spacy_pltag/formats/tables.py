@@ -13,7 +13,7 @@ SEPARATORS = ",\t;|"
 MAX_TITLE_LINES = 50
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -22,8 +22,8 @@ class Table(NamedTuple):
     """Every row has a cell for each column. Titles and blank rows are left out."""
 
     source: str
-    header: Row
-    rows: list[Row]
+    header: SheetRow
+    rows: list[SheetRow]
 
 
 def plain_name(name: str) -> str:
@@ -67,7 +67,9 @@ def read_table(
                 row.line,
             )
     width = max(_width(row.cells) for row in [header, *rows])
-    header, *rows = (Row(line, [*cells, *[""] * width][:width]) for line, cells in [header, *rows])
+    header, *rows = (
+        SheetRow(line, [*cells, *[""] * width][:width]) for line, cells in [header, *rows]
+    )
     return Table(source, header, rows)
 
 
@@ -93,21 +95,23 @@ def _find_header(
     return best
 
 
-def _split_rows(lines: list[str], start: int, separator: str, width: int, source: str) -> list[Row]:
+def _split_rows(
+    lines: list[str], start: int, separator: str, width: int, source: str
+) -> list[SheetRow]:
     try:
         return _quoted_rows(lines, start, separator, width, source)
     except InputError:
         if separator not in "\t|":
             raise
     # Tab-separated files often have no quoting: a quotation mark is then part of a word.
-    return [Row(n, line.split(separator)) for n, line in enumerate(lines[start:], start + 1)]
+    return [SheetRow(n, line.split(separator)) for n, line in enumerate(lines[start:], start + 1)]
 
 
 def _quoted_rows(
     lines: list[str], start: int, separator: str, width: int, source: str
-) -> list[Row]:
+) -> list[SheetRow]:
     reader = _reader((f"{line}\n" for line in lines[start:]), separator, strict=True)
-    rows: list[Row] = []
+    rows: list[SheetRow] = []
     line = start + 1
     try:
         for cells in reader:
@@ -115,7 +119,7 @@ def _quoted_rows(
             spanned = lines[line - 1 : start + reader.line_num]
             if len(spanned) > 1 and all(text.count(separator) >= width - 1 for text in spanned):
                 raise csv.Error
-            rows.append(Row(line, cells))
+            rows.append(SheetRow(line, cells))
             line = start + reader.line_num + 1
     except csv.Error:
         raise InputError(
@@ -143,7 +147,7 @@ def _width(cells: Sequence[str]) -> int:
     return next((n for n in range(len(cells), 0, -1) if cells[n - 1].strip()), 0)
 
 
-def _is_aside(row: Row, header: Row) -> bool:
+def _is_aside(row: SheetRow, header: SheetRow) -> bool:
     """A comment, or the header again where files were joined."""
     is_short = len(row.cells) < _width(header.cells)
     return row.cells == header.cells or (is_short and row.cells[0].startswith("#"))

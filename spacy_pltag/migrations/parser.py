@@ -84,5 +84,7 @@ def _tries(
             number = numbers.setdefault(str(slot or ""), len(numbers))
             outcomes[-1].append((number, 1, places.get((*key, slot and slot.label), NO_SLOTS)))
             sources.append(index)
-    roots = [(labels.index(key[0]), labels.index(key[1]), places[key]) for key in keys if len(key) == 2]
+    roots = [
+        (labels.index(key[0]), labels.index(key[1]), places[key]) for key in keys if len(key) == 2
+    ]
     return TemplateTries.of_places(list(numbers), roots, outcomes, binds=False), sources

@@ -43,7 +43,9 @@ class PreferenceLattice(Lattice):
         fillers: set[int] = set()
         for step, spine, row in zip(steps, spines, self.preferences.tolist()):
             templates = [read_template(self.templates[i]) for i in row if i != _NO_TEMPLATE]
-            fits = (_fit(s, spine, words, open_nodes) for tag, s in templates if tag == step.action.tag)
+            fits = (
+                _fit(s, spine, words, open_nodes) for tag, s in templates if tag == step.action.tag
+            )
             slots, starts = max(filter(None, fits), key=lambda fit: len(fit[1]), default=([], []))
             chosen.append(tuple(slots))
             fillers.update(starts)

@@ -95,7 +95,9 @@ class Network:
         sites = self._sites(tape, batch, states, events)  # (sites, both_sites_width)
         losses |= self._classes(tape, batch, sites[layout.step], ahead)
         scores = self._slot_scores(batch, events)
-        losses["actions"] = self._step(tape, batch, "actions", sites[: layout.site_width], now, scores)
+        losses["actions"] = self._step(
+            tape, batch, "actions", sites[: layout.site_width], now, scores
+        )
 
         later = tape.linear(states, "later").in_rows_of(layout.later_width)
         since = tape.gather((later, batch.later))  # (events, later_width)
@@ -151,7 +153,11 @@ class Network:
             (tape["slot_symbols"], queries["symbols"]),
         )  # (queries, SMALL_WIDTH)
         choices = _choices(tape, "templates", tape.activate(inputs))
-        starts, places, targets = self.grammar.templates.starts, queries["places"], queries["outcomes"]
+        starts, places, targets = (
+            self.grammar.templates.starts,
+            queries["places"],
+            queries["outcomes"],
+        )
         events = np.zeros((len(queries), self.vectoriser.transitions.n_events), "f")
         loss = choices.range_loss(starts, places[:, 0], targets[:, 0], self.outcome_events, events)
         for ahead in range(1, places.shape[1]):
@@ -189,12 +195,14 @@ class Network:
     def _step(
         self, tape: Tape, batch: Batch, name: str, sites: Variable, words: Variable, scores: Floats
     ) -> float:
-        """P(site, action | tag). A row of `sites` or `words` is a hidden layer's share and a key."""
+        """P(site, action | tag). A row of `sites` or `words` is a hidden layer's part and a key."""
         width = sites.value.shape[1] - KEY_WIDTH
         hidden = tape.activate(sites[:width], words[:width], batch.sites["event"])
         choices = Choices(tape.gather((tape[name], self.action_parts)), hidden)
         keys, queries = sites[width:], words[width : width + KEY_WIDTH]
-        return choices.step_loss(keys, queries, scores, self.grammar.group_starts, self.rules, batch)
+        return choices.step_loss(
+            keys, queries, scores, self.grammar.group_starts, self.rules, batch
+        )
 
 
 def _choices(tape: Tape, name: str, hidden: Variable) -> Choices:

@@ -57,7 +57,9 @@ cdef class SentenceEncoder:
         for i in range(self.depth):
             load(self.layers[2 * i], weights[f"lstm{i}"], SIGNED_ONE, SIGNED_ZERO)
             if i:
-                load(self.layers[2 * i + 1], weights[f"input{i}"], <float>SIGNED_ONE / i, SIGNED_ZERO)
+                load(
+                    self.layers[2 * i + 1], weights[f"input{i}"], <float>SIGNED_ONE / i, SIGNED_ZERO
+                )
 
     cdef void begin(self, EncoderState& state) noexcept nogil:
         state.floats.assign((self.depth + 10) * self.width + SPARE_ROWS, 0)  # cells, then scratch

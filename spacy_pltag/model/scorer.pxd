@@ -58,5 +58,7 @@ cdef class Scorer:
     cpdef Lexeme lexeme(self, str word)
     cdef Lexeme _embed(self, rows, pieces)
     cdef void read(self, Memory& memory, Lexeme lexeme, bint for_hindsight) noexcept nogil
-    cdef void small_layer(self, const float* inputs, const int16_t* more, uint8_t* out) noexcept nogil
+    cdef void small_layer(
+        self, const float* inputs, const int16_t* more, uint8_t* out
+    ) noexcept nogil
     cdef float break_odds(self, Memory& memory, Lexeme lexeme) noexcept nogil

@@ -157,7 +157,9 @@ cdef class Scorer:
             multiply(self.later, 0, self.later.rows, state, out)
             append_fixed(memory.later, out, self.later.rows, self.later.rows)
 
-    cdef void small_layer(self, const float* inputs, const int16_t* more, uint8_t* out) noexcept nogil:
+    cdef void small_layer(
+        self, const float* inputs, const int16_t* more, uint8_t* out
+    ) noexcept nogil:
         cdef int16_t fixed[SMALL_WIDTH]
         to_fixed(inputs, fixed, SMALL_WIDTH)
         activate(fixed, more if more else NOTHING, out, SMALL_WIDTH)

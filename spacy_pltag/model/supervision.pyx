@@ -111,7 +111,9 @@ cdef class Supervision:
         self.leaves.assign(1, leaf)
         for word in range(len(rules)):
             move = &grammar.moves[grammar.rules[rules[word]].move]
-            if check[SearchNode](self.nodes.data(), leaf, heights[word], move[0], grammar.templates):
+            if check[SearchNode](
+                self.nodes.data(), leaf, heights[word], move[0], grammar.templates
+            ):
                 return False
             leaf = grammar.apply(self.nodes, leaf, heights[word], rules[word])
             self.leaves.push_back(leaf)

@@ -92,7 +92,9 @@ cdef class Transitions:
             )
         return growth.leaf
 
-    cdef int open_sites(self, SearchNode* nodes, int leaf, Site* sites, int* heights) noexcept nogil:
+    cdef int open_sites(
+        self, SearchNode* nodes, int leaf, Site* sites, int* heights
+    ) noexcept nogil:
         """Describe the sites that the next word may take, lowest first."""
         cdef int n = 0, height = 0, child = leaf
         while True:
@@ -121,7 +123,7 @@ cdef class Transitions:
     cdef float verification_cost(
         self, SearchNode* nodes, int leaf, int height, int rule
     ) noexcept nogil:
-        """For each prediction tree that the step verifies, its cost times how far it has decayed."""
+        """For each prediction tree that the step verifies, its cost times its decay."""
         cdef const Move* move = &self.moves[self.rules[rule].move]
         if move.n_wrap or not move.gives_head:
             return 0

@@ -15,7 +15,9 @@ Weights = dict[str, dict[str, NDArray[Any]]]
 _LOOKUP_LEVELS = 31  # six bits do for tables that are only looked up, and they compress better
 
 
-def export_weights(parameters: Mapping[str, Floats], vectors: Floats, action_parts: Ints) -> Weights:
+def export_weights(
+    parameters: Mapping[str, Floats], vectors: Floats, action_parts: Ints
+) -> Weights:
     """Each matrix as integer `values`, a `scales` entry for each row, and `biases`."""
     weights = {}
     for name, rows in parameters.items():

@@ -29,7 +29,9 @@ class SenseLexicon:
 
     def to_rolesets(self) -> Rolesets:
         senses = {key: parts_of(text) for key, text in self.listed.items()}
-        return Rolesets(senses, {sense: self.descriptions(sense) for sense in self.roles}, self.forms)
+        return Rolesets(
+            senses, {sense: self.descriptions(sense) for sense in self.roles}, self.forms
+        )
 
     def knows(self, kind: str | None, lemma: str) -> bool:
         return f"{kind} {lemma}" in self.listed
@@ -42,7 +44,7 @@ class SenseLexicon:
         return dict(zip(parts[::2], parts[1::2]))
 
     def mend(self, kind: str, word: str, lemma: str) -> str:
-        """A guessed lemma or, if that is not listed, the one that the frames files give the word."""
+        """A guessed lemma or, if that is not listed, the one that the frames files give."""
         return lemma if self.knows(kind, lemma) else self.forms.get(f"{kind} {word.lower()}", lemma)
 
 

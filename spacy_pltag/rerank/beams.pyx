@@ -29,14 +29,19 @@ cdef class Beams:
 
     def add(self, RoleModel model, lattice, words, gold, punctuation, int width, float margin):
         """Add a sentence's beams, in the parser's order. `gold` is a plain tree."""
-        cdef Recorder recorder = Recorder(model, Weights(WeightTable([], [], [], [], [0]), [0] * N_DENSE, GROUPS), width, margin, False)
+        cdef Recorder recorder = Recorder(
+            model, Weights(WeightTable([], [], [], [], [0]), [0] * N_DENSE, GROUPS), width, margin,
+            False,
+        )
         recorder.beams = self
         recorder.positions.push_back(0)
         for tag in gold.tags:
             recorder.positions.push_back(recorder.positions.back() + (tag not in punctuation))
         for node, start, end in gold.spans():
-            if node.children and node.label != TOP and recorder.positions[start] < recorder.positions[end]:
-                recorder.gold.push_back(Bracket(<uint32_t>hash_text(node.label), recorder.positions[start], recorder.positions[end], end - 1))
+            first, last = recorder.positions[start], recorder.positions[end]
+            if node.children and node.label != TOP and first < last:
+                label = <uint32_t>hash_text(node.label)
+                recorder.gold.push_back(Bracket(label, first, last, end - 1))
         recorder.read(lattice, words)
         cdef const Ending[::1] endings = lattice.endings
         recorder._finish_all(&endings[0])
@@ -68,7 +73,8 @@ cdef class Recorder(RankedWalk):
         cdef bint is_finished = self.hypotheses[index].edge < 0
         self._describe(index)
         candidate.score, candidate.dense = self.hypotheses[index].score, self.dense
-        candidate.column = self.forest.phrases[self.hypotheses[index].growth.leaf].start + is_finished
+        cdef int leaf = self.hypotheses[index].growth.leaf
+        candidate.column = self.forest.phrases[leaf].start + is_finished
         if not is_finished and not self.rank_scores[index].is_awake:
             candidate.column = -1
         self._record_keys(index, &candidate)
@@ -100,7 +106,8 @@ cdef class Recorder(RankedWalk):
             else:
                 self.keys.push_back(self.more_keys[i])
         self.old_keys.erase(self.old_keys.begin() + kept, self.old_keys.begin() + j)
-        candidate.first_key, candidate.n_added, candidate.n_removed = self.beams.keys.size(), self.keys.size(), self.old_keys.size()
+        candidate.first_key = self.beams.keys.size()
+        candidate.n_added, candidate.n_removed = self.keys.size(), self.old_keys.size()
         self.beams.keys.insert(self.beams.keys.end(), self.keys.begin(), self.keys.end())
         self.beams.keys.insert(self.beams.keys.end(), self.old_keys.begin(), self.old_keys.end())
 
@@ -122,11 +129,15 @@ cdef class Recorder(RankedWalk):
             phrase = &self.forest.phrases[phrase.parent]
             self._match(candidate, phrase, -1, word)
 
-    cdef void _match(self, Observed* candidate, const Phrase* phrase, int end, int word) noexcept nogil:
+    cdef void _match(
+        self, Observed* candidate, const Phrase* phrase, int end, int word
+    ) noexcept nogil:
         cdef size_t i
         candidate.predicted += 1
         for i in range(self.gold.size()):
-            if self.gold[i].label == phrase.category.name and self.gold[i].start == self.positions[phrase.start] and not self.used[i]:
+            if self.used[i] or self.gold[i].label != phrase.category.name:
+                continue
+            if self.gold[i].start == self.positions[phrase.start]:
                 if self.gold[i].end == end if end >= 0 else self.gold[i].last_word >= word:
                     self.used[i] = True
                     candidate.matched += 1

@@ -31,5 +31,10 @@ cdef enum:
     N_DENSE = 7
 
 
-cdef void step_keys(Propagation forest, Growth growth, const Attachment* move, const Attachment* previous, int groups, vector[uint32_t]& keys) noexcept nogil
-cdef void frame_keys(Propagation forest, int frame, int groups, vector[uint32_t]& keys) noexcept nogil
+cdef void step_keys(
+    Propagation forest, Growth growth, const Attachment* move, const Attachment* previous,
+    int groups, vector[uint32_t]& keys,
+) noexcept nogil
+cdef void frame_keys(
+    Propagation forest, int frame, int groups, vector[uint32_t]& keys
+) noexcept nogil

@@ -7,7 +7,7 @@ from ..linear.hashing cimport conjoin
 from ..derivation.fringe cimport HEAD
 from ..roles.features cimport UNSETTLED, Pair
 from ..roles.forest cimport SHAPE_DEPTH, Heads, Phrase
-from ..roles.propagation cimport Frame, is_kept
+from ..roles.propagation cimport FrameState, is_kept
 from ..roles.symbols cimport TaggedWord, join, join3, size_class
 
 GROUPS = ("probability", "pltag", "tree", "srl", "labeler", "frames", "heads", "rules", "hindsight")
@@ -24,7 +24,9 @@ def group_mask(names):
     return sum({1 << GROUPS.index(name) for name in names})
 
 
-cdef inline void add(vector[uint32_t]& keys, int group, int number, uint32_t a, uint32_t b=0, uint32_t c=0) noexcept nogil:
+cdef inline void add(
+    vector[uint32_t]& keys, int group, int number, uint32_t a, uint32_t b=0, uint32_t c=0
+) noexcept nogil:
     keys.push_back(<uint32_t>group << GROUP_SHIFT | conjoin(number, a, b, c) >> 4 | 1 << 27)
 
 
@@ -32,7 +34,10 @@ cdef inline const TaggedWord* word_at(Propagation forest, int word) noexcept nog
     return &forest.words[word] if word >= 0 else &NO_WORD
 
 
-cdef void step_keys(Propagation forest, Growth growth, const Attachment* move, const Attachment* previous, int groups, vector[uint32_t]& keys) noexcept nogil:
+cdef void step_keys(
+    Propagation forest, Growth growth, const Attachment* move, const Attachment* previous,
+    int groups, vector[uint32_t]& keys,
+) noexcept nogil:
     """`move` is NULL at the end of the sentence, and `previous` at its start."""
     cdef const Phrase* leaf = &forest.phrases[growth.leaf]
     cdef const Phrase* phrase = &forest.phrases[growth.closed]
@@ -60,10 +65,15 @@ cdef void step_keys(Propagation forest, Growth growth, const Attachment* move, c
         head_keys(forest, growth, keys)
 
 
-cdef void elementary_keys(Propagation forest, Growth growth, const Attachment* move, const Attachment* previous, vector[uint32_t]& keys) noexcept nogil:
+cdef void elementary_keys(
+    Propagation forest, Growth growth, const Attachment* move, const Attachment* previous,
+    vector[uint32_t]& keys,
+) noexcept nogil:
     cdef const Phrase* top = &forest.phrases[growth.top]
-    cdef uint32_t form = forest.words[top.first].form, site = forest.phrases[top.parent].category.name
-    cdef uint32_t last_spine = previous.spine if previous else 0, last_form = word_at(forest, top.before).form
+    cdef uint32_t form = forest.words[top.first].form
+    cdef uint32_t site = forest.phrases[top.parent].category.name
+    cdef uint32_t last_spine = previous.spine if previous else 0
+    cdef uint32_t last_form = word_at(forest, top.before).form
     add(keys, PLTAG, 1, move.spine)
     add(keys, PLTAG, 2, move.spine, form)
     add(keys, PLTAG, 3, last_spine)
@@ -75,7 +85,9 @@ cdef void elementary_keys(Propagation forest, Growth growth, const Attachment* m
     add(keys, PLTAG, 9, last_spine, move.spine, last_form)
 
 
-cdef void completed_keys(Propagation forest, const Phrase* phrase, int edge, vector[uint32_t]& keys) noexcept nogil:
+cdef void completed_keys(
+    Propagation forest, const Phrase* phrase, int edge, vector[uint32_t]& keys
+) noexcept nogil:
     cdef uint32_t size = size_class(phrase.end - phrase.start), label = phrase.category.name
     cdef uint32_t before = word_at(forest, phrase.before).tag, alike = 0
     add(keys, TREE, 2, label, size, edge)
@@ -98,10 +110,16 @@ cdef void completed_keys(Propagation forest, const Phrase* phrase, int edge, vec
     cdef const TaggedWord* first = &forest.words[conjunct.content]
     cdef const TaggedWord* second = &forest.words[phrase.content]
     add(keys, TREE, 8, first.tag, second.tag)
-    add(keys, TREE, 9, label, (first.lemma == second.lemma) << 2 | (first.fine == second.fine) << 1 | (first.coarse == second.coarse))
+    add(
+        keys, TREE, 9, label,
+        (first.lemma == second.lemma) << 2 | (first.fine == second.fine) << 1
+        | (first.coarse == second.coarse),
+    )
 
 
-cdef void rule_keys(Propagation forest, const Phrase* phrase, uint32_t follower, vector[uint32_t]& keys) noexcept nogil:
+cdef void rule_keys(
+    Propagation forest, const Phrase* phrase, uint32_t follower, vector[uint32_t]& keys
+) noexcept nogil:
     cdef uint32_t label = phrase.category.name, rule = phrase.shapes[0]
     cdef const TaggedWord* last = &forest.words[forest.phrases[phrase.last_child].head_word]
     add(keys, RULES, 1, rule)
@@ -135,10 +153,15 @@ cdef void head_keys(Propagation forest, Growth growth, vector[uint32_t]& keys) n
         phrase = &forest.phrases[phrase.parent]
 
 
-cdef void dependency_keys(Propagation forest, uint32_t parent, const Phrase* child, int head, int dependent, bint has_content, vector[uint32_t]& keys) noexcept nogil:
+cdef void dependency_keys(
+    Propagation forest, uint32_t parent, const Phrase* child, int head, int dependent,
+    bint has_content, vector[uint32_t]& keys,
+) noexcept nogil:
     cdef const TaggedWord* upper = &forest.words[head]
     cdef const TaggedWord* lower = &forest.words[dependent]
-    cdef uint32_t relation = join3(parent, child.category.name, (dependent < head) << 1 | has_content)
+    cdef uint32_t relation = join3(
+        parent, child.category.name, (dependent < head) << 1 | has_content
+    )
     cdef uint32_t marker = forest.words[child.first].form if child.category.content_heads else 0
     cdef uint32_t marked = join(relation, marker)
     add(keys, HEADS, 1, marked, upper.lemma)
@@ -152,9 +175,11 @@ cdef void dependency_keys(Propagation forest, uint32_t parent, const Phrase* chi
         add(keys, HEADS, 8, relation, upper.lemma, lower.lemma)
 
 
-cdef void frame_keys(Propagation forest, int index, int groups, vector[uint32_t]& keys) noexcept nogil:
+cdef void frame_keys(
+    Propagation forest, int index, int groups, vector[uint32_t]& keys
+) noexcept nogil:
     """A step that revises a frame adds the new version's features and takes away the old one's."""
-    cdef const Frame* frame = &forest.frames[index]
+    cdef const FrameState* frame = &forest.frames[index]
     if not is_kept(frame):
         return
     cdef const TaggedWord* predicate = &forest.words[frame.setting.word]
@@ -195,7 +220,9 @@ cdef void frame_keys(Propagation forest, int index, int groups, vector[uint32_t]
             add(keys, FRAMES, 7, kind, i, predicate.lemma)
 
 
-cdef inline void triple_keys(uint32_t role, uint32_t argument, uint32_t predicate, int number, vector[uint32_t]& keys) noexcept nogil:
+cdef inline void triple_keys(
+    uint32_t role, uint32_t argument, uint32_t predicate, int number, vector[uint32_t]& keys
+) noexcept nogil:
     add(keys, SRL, number + 1, role, argument, predicate)
     add(keys, SRL, number + 2, role, argument)
     add(keys, SRL, number + 3, role, predicate)

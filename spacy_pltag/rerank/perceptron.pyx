@@ -31,7 +31,7 @@ cdef class Perceptron:
     """At every prefix, moves from the hypothesis it fears towards the one it hopes for.
 
     Those are the best by score plus `fear` times the bracket errors, and minus `hope` times them.
-    Updates are gathered over a sentence and scaled by `rate`; the finished tree's counts `end_weight`
+    Updates are gathered over a sentence and scaled by `rate`; the last counts `end_weight`
     times.
     """
 
@@ -46,9 +46,12 @@ cdef class Perceptron:
     cdef int64_t clock
     cdef vector[float] gains, totals, pulls
 
-    def __init__(self, groups, *, float rate, float dense_rate, float hope, float fear, float end_weight):
+    def __init__(
+        self, groups, *, float rate, float dense_rate, float hope, float fear, float end_weight
+    ):
         self.groups, self.mask = list(groups), group_mask(groups)
-        self.rate, self.dense_rate, self.hope, self.fear, self.end_weight = rate, dense_rate, hope, fear, end_weight
+        self.rate, self.dense_rate, self.hope, self.fear = rate, dense_rate, hope, fear
+        self.end_weight = end_weight
         self.dense_is_used = [group in groups for group in DENSE_GROUPS]
 
     def train(self, Beams beams not None, int epochs, int seed=0):
@@ -72,12 +75,18 @@ cdef class Perceptron:
             if self.updates[feature.row - 1].n_sentences >= min_sentences:
                 keys.push_back(key)
                 values.push_back(feature.weight - self.updates[feature.row - 1].weighted / clock)
-        table = WeightTable.from_matrix(np.array(keys, "u4"), np.array(values, "f")[:, None], [0], smallest)
-        return Weights(table, [self.dense[i] - self.dense_updates[i] / clock for i in range(N_DENSE)], self.groups)
+        table = WeightTable.from_matrix(
+            np.array(keys, "u4"), np.array(values, "f")[:, None], [0], smallest
+        )
+        return Weights(
+            table, [self.dense[i] - self.dense_updates[i] / clock for i in range(N_DENSE)],
+            self.groups,
+        )
 
     cdef void _learn(self, Beams beams, int sentence) noexcept:
         cdef const Observed* candidates = &beams.candidates[beams.sentences[sentence]]
-        cdef int n = beams.sentences[sentence + 1] - beams.sentences[sentence], i, j, hoped = -1, feared = -1
+        cdef int n = beams.sentences[sentence + 1] - beams.sentences[sentence]
+        cdef int i, j, hoped = -1, feared = -1
         cdef const Observed* candidate
         cdef const uint32_t* keys
         cdef float gain, step
@@ -108,13 +117,19 @@ cdef class Perceptron:
                     self.pulls[hoped] += step
                     self.pulls[feared] -= step
                     for j in range(N_SUMMED, N_DENSE):
-                        dense[j] += step * (candidates[hoped].dense[j] - candidates[feared].dense[j])
+                        dense[j] += step * (
+                            candidates[hoped].dense[j] - candidates[feared].dense[j]
+                        )
                 hoped = feared = -1
             if i == n:
                 break
-            if hoped < 0 or self.totals[i] - self.totals[hoped] > self.hope * (errors(&candidates[i]) - errors(&candidates[hoped])):
+            if hoped < 0 or self.totals[i] - self.totals[hoped] > self.hope * (
+                errors(&candidates[i]) - errors(&candidates[hoped])
+            ):
                 hoped = i
-            if feared < 0 or self.totals[i] - self.totals[feared] > self.fear * (errors(&candidates[feared]) - errors(&candidates[i])):
+            if feared < 0 or self.totals[i] - self.totals[feared] > self.fear * (
+                errors(&candidates[feared]) - errors(&candidates[i])
+            ):
                 feared = i
         # A prefix's features are its steps', so pulls flow back, and cancel where two paths meet.
         for i in reversed(range(n)):
@@ -127,7 +142,10 @@ cdef class Perceptron:
                 dense[j] += self.pulls[i] * candidate.dense[j]
             for j in range(candidate.n_added + candidate.n_removed):
                 if self.mask >> (keys[j] >> GROUP_SHIFT) & 1:
-                    self._update(keys[j], self.rate * self.pulls[i] * (1 if j < candidate.n_added else -1), sentence)
+                    self._update(
+                        keys[j], self.rate * self.pulls[i] * (1 if j < candidate.n_added else -1),
+                        sentence,
+                    )
         for j in range(N_DENSE):
             step = self.dense_rate * dense[j] * self.dense_is_used[j]
             self.dense[j] += step

@@ -3,6 +3,7 @@ from libcpp.vector cimport vector
 
 from ..linear.table cimport WeightTable
 from ..search.edges cimport Ending
+from ..roles.symbols cimport Attachment
 from ..roles.walk cimport Hypothesis, Walk
 from .features cimport N_DENSE
 
@@ -43,6 +44,7 @@ cdef class RankedWalk(Walk):
     cdef vector[int32_t] first_in_state, next_in_state
 
     cdef void _describe(self, int index) noexcept nogil
+    cdef const Attachment* _attachment(self, int edge) noexcept nogil
     cdef float _frame_score(self, int frame) noexcept nogil
     cdef void _sort_from(self, int first, int end) noexcept nogil
     cdef int _finish_all(self, const Ending* endings) noexcept nogil

@@ -11,11 +11,10 @@ from ..arrays cimport as_array
 from ..search.edges cimport Edge
 from ..model.scorer cimport HINDSIGHT
 from ..roles.propagation cimport Revision, RoleModel
-from ..roles.symbols cimport Attachment
 from ..roles.walk cimport ungrown
 from .features cimport (
-    HINDSIGHT_SCORE, LABELER_PROBABILITY, N_PHRASES, N_SUMMED, PREFIX_PROBABILITY, REVISED_SCORE, RIGHT_BRANCH,
-    STEP_PROBABILITY, frame_keys, step_keys,
+    HINDSIGHT_SCORE, LABELER_PROBABILITY, N_PHRASES, N_SUMMED, PREFIX_PROBABILITY, REVISED_SCORE,
+    RIGHT_BRANCH, STEP_PROBABILITY, frame_keys, step_keys,
 )
 
 from ..errors import PipelineError
@@ -51,15 +50,21 @@ cdef class RankedWalk(Walk):
     other state keeps one hypothesis asleep, unscored, in case only its paths go on.
     """
 
-    def __init__(self, RoleModel model not None, Weights weights not None, int width, float margin, bint prunes):
+    def __init__(
+        self, RoleModel model not None, Weights weights not None, int width, float margin,
+        bint prunes,
+    ):
         super().__init__(model)
         self.weights, self.width, self.margin, self.prunes = weights, width, margin, prunes
         self.rank_scores.push_back(RankScore(0, 0, True))
 
     def copy(self):
-        cdef RankedWalk other = RankedWalk(self.model, self.weights, self.width, self.margin, self.prunes)
+        cdef RankedWalk other = RankedWalk(
+            self.model, self.weights, self.width, self.margin, self.prunes
+        )
         self._copy_to(other)
-        other.rank_scores, other.levels, other.frame_scores = self.rank_scores, self.levels, self.frame_scores
+        other.rank_scores, other.levels = self.rank_scores, self.levels
+        other.frame_scores = self.frame_scores
         other.hindsight = self.hindsight
         return other
 
@@ -77,8 +82,8 @@ cdef class RankedWalk(Walk):
         cdef const float[::1] hindsight = lattice.hindsight
         if len(hindsight) != len(lattice.edges):
             raise PipelineError(
-                "this sentence was parsed without the scores that the reranker needs: run both in one "
-                "pipeline, or set hindsight = true for 'pltag_parser'"
+                "this sentence was parsed without the scores that the reranker needs: run both "
+                "in one pipeline, or set hindsight = true for 'pltag_parser'"
             )
         self.hindsight.assign(&hindsight[0], &hindsight[0] + len(hindsight))
         return super().read(lattice, words)
@@ -90,10 +95,13 @@ cdef class RankedWalk(Walk):
 
     def scores(self, int word):
         cdef int i
-        return [self.rank_scores[i].total for i in range(self._at(word, 0), self.columns[word + 2]) if self.rank_scores[i].is_awake]
+        cdef int first = self._at(word, 0), end = self.columns[word + 2]
+        return [
+            self.rank_scores[i].total for i in range(first, end) if self.rank_scores[i].is_awake
+        ]
 
     def ranking(self, const Ending[::1] endings):
-        """The order of every word's hypotheses, and of the finished ones if the sentence ends here."""
+        """The order of every word's hypotheses, and of the finished ones if the sentence ends."""
         self._at(len(self.words) - 1, 0)
         cdef int end = self.hypotheses.size(), last = self.columns[self.columns.size() - 2], i, word
         cdef vector[Ranked] ranked
@@ -108,7 +116,10 @@ cdef class RankedWalk(Walk):
         offsets.push_back(ranked.size())
         self._finish_all(&endings[0])
         finished = [
-            (self.hypotheses[i].back - last, endings[self.hypotheses[i].state].complete, self.rank_scores[i].total)
+            (
+                self.hypotheses[i].back - last, endings[self.hypotheses[i].state].complete,
+                self.rank_scores[i].total,
+            )
             for i in range(end, self.hypotheses.size())
         ]
         self.winner = self.hypotheses[end].back
@@ -120,7 +131,8 @@ cdef class RankedWalk(Walk):
         )
 
     cdef void _extend(self, int first_edge) noexcept nogil:
-        cdef int first = self.hypotheses.size(), previous = self.columns[self.columns.size() - 2], i, back, awake = 0, n_states = 0
+        cdef int first = self.hypotheses.size(), previous = self.columns[self.columns.size() - 2]
+        cdef int i, back, awake = 0, n_states = 0
         cdef const Edge* edge
         self.first_in_state.assign(first - previous, -1)
         self.next_in_state.resize(first - previous)
@@ -134,7 +146,9 @@ cdef class RankedWalk(Walk):
             back = self.first_in_state[edge.source]
             while back >= 0:
                 self.extensions.push_back(Extension(
-                    self.hypotheses[back].score + edge.score + self.prunes * self.rank_scores[back].gain, back, i, self.extensions.size(),
+                    self.hypotheses[back].score + edge.score
+                    + self.prunes * self.rank_scores[back].gain,
+                    back, i, self.extensions.size(),
                 ))
                 back = self.next_in_state[back - previous]
         sort(self.extensions.begin(), self.extensions.end(), higher)
@@ -147,20 +161,23 @@ cdef class RankedWalk(Walk):
             elif self.first_in_state[edge.target] >= 0:
                 continue
             self.first_in_state[edge.target] = self.hypotheses.size()
-            self.rank_scores.push_back(RankScore(self.rank_scores[extension.back].gain, 0, self.hypotheses.size() < first + awake))
+            self.rank_scores.push_back(RankScore(
+                self.rank_scores[extension.back].gain, 0, self.hypotheses.size() < first + awake
+            ))
             self.hypotheses.push_back(ungrown(
-                extension.back, extension.edge, edge.target, self.hypotheses[extension.back].score + edge.score,
+                extension.back, extension.edge, edge.target,
+                self.hypotheses[extension.back].score + edge.score,
             ))
         for i in range(first, first + awake):
             self._grow(i)
         self._sort_from(first, first + awake)
 
     cdef void _describe(self, int index) noexcept nogil:
-        """Fill `keys` and `dense` with the features of a hypothesis's last step, but for its frames."""
+        """Fill `keys` and `dense` with the features of a hypothesis's last step, frames aside."""
         cdef const Hypothesis* hypothesis = &self.hypotheses[index]
         cdef const Hypothesis* back = &self.hypotheses[hypothesis.back]
-        cdef const Attachment* move = self.attachments[self.edges[hypothesis.edge].action] if hypothesis.edge >= 0 else NULL
-        cdef const Attachment* previous = self.attachments[self.edges[back.edge].action] if back.edge >= 0 else NULL
+        cdef const Attachment* move = self._attachment(hypothesis.edge)
+        cdef const Attachment* previous = self._attachment(back.edge)
         cdef const Revision* revision
         cdef const Hypothesis* earlier = back
         cdef int at = hypothesis.revision, delay
@@ -170,8 +187,10 @@ cdef class RankedWalk(Walk):
         # With the right branch's length, this count gives that of the phrases off it.
         self.dense[N_PHRASES] = move.categories.size() - 1 if move else 0
         self.dense[RIGHT_BRANCH] = self.forest.phrases[hypothesis.growth.leaf].depth
-        self.dense[PREFIX_PROBABILITY] = hypothesis.score / self.forest.phrases[hypothesis.growth.leaf].end
-        self.dense[HINDSIGHT_SCORE] = self.dense[REVISED_SCORE] = self.dense[LABELER_PROBABILITY] = 0
+        cdef int length = self.forest.phrases[hypothesis.growth.leaf].end
+        self.dense[PREFIX_PROBABILITY] = hypothesis.score / length
+        self.dense[HINDSIGHT_SCORE] = self.dense[REVISED_SCORE] = 0
+        self.dense[LABELER_PROBABILITY] = 0
         # A word reaches the step HINDSIGHT words back; the end of the sentence, all that are left.
         for delay in range(1, HINDSIGHT + 1):
             if earlier.edge < 0:
@@ -184,7 +203,8 @@ cdef class RankedWalk(Walk):
             revision = &self.forest.revisions[at]
             self.dense[LABELER_PROBABILITY] += self.forest.frames[revision.frame].log_probability
             if revision.replaced >= 0:
-                self.dense[LABELER_PROBABILITY] -= self.forest.frames[revision.replaced].log_probability
+                replaced = &self.forest.frames[revision.replaced]
+                self.dense[LABELER_PROBABILITY] -= replaced.log_probability
             at = revision.next
 
     cdef void _grown(self, int index) noexcept nogil:
@@ -198,7 +218,9 @@ cdef class RankedWalk(Walk):
         for i in range(N_SUMMED, N_DENSE):
             passing += self.weights.values[i] * self.dense[i]
         while at != self.hypotheses[hypothesis.back].revision:
-            gain += self._frame_score(self.forest.revisions[at].frame) - self._frame_score(self.forest.revisions[at].replaced)
+            gain += self._frame_score(self.forest.revisions[at].frame) - self._frame_score(
+                self.forest.revisions[at].replaced
+            )
             at = self.forest.revisions[at].next
         # Gains are measured from that of each word's first hypothesis, so sleepers stay comparable.
         if word == self.levels.size():
@@ -209,6 +231,9 @@ cdef class RankedWalk(Walk):
         self.rank_scores[index].gain = self.rank_scores[hypothesis.back].gain + gain
         self.rank_scores[index].total = hypothesis.score + self.rank_scores[index].gain + passing
 
+    cdef const Attachment* _attachment(self, int edge) noexcept nogil:
+        return self.attachments[self.edges[edge].action] if edge >= 0 else NULL
+
     cdef float _frame_score(self, int frame) noexcept nogil:
         if frame < 0:
             return 0
@@ -216,23 +241,30 @@ cdef class RankedWalk(Walk):
         if isnan(self.frame_scores[frame]):
             self.more_keys.clear()
             frame_keys(self.forest, frame, self.weights.mask, self.more_keys)
-            self.frame_scores[frame] = self.weights.table.total(self.more_keys.data(), self.more_keys.size())
+            self.frame_scores[frame] = self.weights.table.total(
+                self.more_keys.data(), self.more_keys.size()
+            )
         return self.frame_scores[frame]
 
     cdef void _sort_from(self, int first, int end) noexcept nogil:
         """By insertion, since they are nearly in order. Nothing may point to them yet."""
         cdef int i, j
+        cdef RankScore score
+        cdef Hypothesis hypothesis
         for i in range(first + 1, end):
             j = i
             while j > first and self.rank_scores[j].total > self.rank_scores[j - 1].total:
-                self.rank_scores[j], self.rank_scores[j - 1] = self.rank_scores[j - 1], self.rank_scores[j]
-                self.hypotheses[j], self.hypotheses[j - 1] = self.hypotheses[j - 1], self.hypotheses[j]
+                score = self.rank_scores[j]
+                self.rank_scores[j], self.rank_scores[j - 1] = self.rank_scores[j - 1], score
+                hypothesis = self.hypotheses[j]
+                self.hypotheses[j], self.hypotheses[j - 1] = self.hypotheses[j - 1], hypothesis
                 j -= 1
 
     cdef int _finish_all(self, const Ending* endings) noexcept nogil:
         """Add the finished hypotheses, best first: the complete ones, if there are any."""
         cdef int first = self.hypotheses.size(), i
         cdef bint any_complete = False
+        cdef float gain
         cdef const Ending* ending
         for i in range(self.columns[self.columns.size() - 2], first):
             any_complete |= endings[self.hypotheses[i].state].complete
@@ -240,10 +272,16 @@ cdef class RankedWalk(Walk):
         for i in range(self.columns[self.columns.size() - 2], first):
             ending = &endings[self.hypotheses[i].state]
             if ending.complete == any_complete:
-                self.extensions.push_back(Extension(self.hypotheses[i].score + ending.score + self.prunes * self.rank_scores[i].gain, i, -1, i))
+                gain = self.prunes * self.rank_scores[i].gain
+                self.extensions.push_back(
+                    Extension(self.hypotheses[i].score + ending.score + gain, i, -1, i)
+                )
         sort(self.extensions.begin(), self.extensions.end(), higher)
         for i in range(min(<size_t>self.width, self.extensions.size())):
-            self._finish(self.extensions[i].back, endings[self.hypotheses[self.extensions[i].back].state].score)
+            self._finish(
+                self.extensions[i].back,
+                endings[self.hypotheses[self.extensions[i].back].state].score,
+            )
         self._sort_from(first, self.hypotheses.size())
         return first
 

@@ -42,7 +42,9 @@ def candidate_examples(
         for entry, seen in awaiting.items()
         if seen[None] <= (1 - MIN_RATE) * seen.total()
     }
-    kept = [(keys, role) for entry, keys, role in found if entry in entries or entry not in awaiting]
+    kept = [
+        (keys, role) for entry, keys, role in found if entry in entries or entry not in awaiting
+    ]
     return list(entries.items()), kept
 
 

@@ -7,7 +7,7 @@ from ..linear.table cimport hash_text
 from ..search.edges cimport Ending
 from .features cimport Pair, describe_argument, describe_predicate, describe_sense, lexicon_key
 from .open_ends cimport OpenEnds
-from .propagation cimport Frame, Propagation
+from .propagation cimport FrameState, Propagation
 from .walk cimport Walk
 
 from collections import namedtuple
@@ -21,10 +21,10 @@ cdef inline bytes packed(const uint32_t* keys, int n):
 
 
 cdef class FrameVersion:
-    """One version of a frame. The last version decides the output; earlier ones, the prefix triples."""
+    """The last version of a frame decides the output; earlier ones, the prefix triples."""
 
     cdef Propagation forest
-    cdef Frame frame
+    cdef FrameState frame
     cdef list ends
     cdef readonly int predicate
     cdef readonly str tag
@@ -36,7 +36,10 @@ cdef class FrameVersion:
         cdef uint32_t kind = self.forest.words[self.frame.setting.word].kind
         cdef int i
         return [
-            (pairs[i].start, pairs[i].end or self.ends[pairs[i].start], self.forest.words[pairs[i].content].position, lexicon_key(kind, &pairs[i]))
+            (
+                pairs[i].start, pairs[i].end or self.ends[pairs[i].start],
+                self.forest.words[pairs[i].content].position, lexicon_key(kind, &pairs[i]),
+            )
             for i in range(self.frame.n_pairs)
         ]
 
@@ -79,19 +82,22 @@ def open_ends(Walk walk not None):
 def frame_versions(Walk walk not None, const Ending[::1] endings):
     """Every version of every frame along the walk's best finished path."""
     cdef vector[int] current, ends
-    cdef int finished = walk._best_finished(&endings[0]), revision = walk.hypotheses[finished].revision, frame
+    cdef int finished = walk._best_finished(&endings[0])
+    cdef int revision = walk.hypotheses[finished].revision, frame
     cdef FrameVersion version
     walk.forest.current_frames(revision, current)
     walk.forest.highest_ends(walk.hypotheses[finished].growth.closed, ends)
     cdef list found = [], all_ends = ends
     cdef set seen = set()
     while revision >= 0:
-        frame, revision = walk.forest.revisions[revision].frame, walk.forest.revisions[revision].next
+        frame = walk.forest.revisions[revision].frame
+        revision = walk.forest.revisions[revision].next
         if frame in seen:
             continue
         seen.add(frame)
         version = FrameVersion()
-        version.forest, version.frame, version.ends = walk.forest, walk.forest.frames[frame], all_ends
+        version.forest, version.frame = walk.forest, walk.forest.frames[frame]
+        version.ends = all_ends
         version.predicate = walk.forest.words[version.frame.setting.word].position
         version.tag = walk.tags[version.frame.setting.word]
         version.is_last = current[version.predicate] == frame

@@ -15,7 +15,9 @@ cdef uint32_t lexicon_key(uint32_t kind, const Pair* pair) noexcept nogil:
     return join3(kind << 8 | way, pair.ancestor, pair.label)
 
 
-cdef void describe_predicate(const TaggedWord* words, const Setting* setting, Features& out) noexcept nogil:
+cdef void describe_predicate(
+    const TaggedWord* words, const Setting* setting, Features& out
+) noexcept nogil:
     out.clear()
     cdef const TaggedWord* word = &words[setting.word]
     # The corpus leaves verbs without a roleset unlabelled, and a new verb must not learn from that.
@@ -41,7 +43,9 @@ cdef void describe_predicate(const TaggedWord* words, const Setting* setting, Fe
     out.add_short(lemma, tag_of(words, setting.after))
 
 
-cdef void describe_argument(const TaggedWord* words, const Setting* setting, const Pair* pair, Features& out) noexcept nogil:
+cdef void describe_argument(
+    const TaggedWord* words, const Setting* setting, const Pair* pair, Features& out
+) noexcept nogil:
     out.clear()
     cdef const TaggedWord* predicate = &words[setting.word]
     cdef const TaggedWord* content = &words[pair.content]
@@ -91,7 +95,10 @@ cdef void describe_argument(const TaggedWord* words, const Setting* setting, con
     out.add_short(phrase, complements, pair.crossings)
 
 
-cdef void describe_sense(const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs, uint64_t sense, Features& out) noexcept nogil:
+cdef void describe_sense(
+    const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs, uint64_t sense,
+    Features& out,
+) noexcept nogil:
     out.clear()
     cdef const Pair* pair
     cdef uint32_t side

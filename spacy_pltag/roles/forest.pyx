@@ -30,7 +30,9 @@ cdef void forget_siblings(Phrase* phrase) noexcept nogil:
         phrase.shapes_before[i] = 0
 
 
-cdef void open_at(Phrase* phrase, const Category* category, int first, int before, int second_before) noexcept nogil:
+cdef void open_at(
+    Phrase* phrase, const Category* category, int first, int before, int second_before
+) noexcept nogil:
     phrase.category, phrase.first = category, first
     phrase.before, phrase.second_before = before, second_before
     phrase.head_word = phrase.content = phrase.inside = -1
@@ -61,7 +63,8 @@ cdef class Forest:
             for i in range(n_wrap):
                 open_at(phrase + i, categories + i, foot.first, foot.before, foot.second_before)
             closed = &self.phrases[growth.closed]
-            foot.head_word, foot.content, foot.inside = closed.head_word, closed.content, closed.inside
+            foot.head_word, foot.content = closed.head_word, closed.content
+            foot.inside = closed.inside
             foot.shapes = closed.shapes
             for i in range(n_wrap):
                 forget_siblings(foot - i)
@@ -93,7 +96,9 @@ cdef class Forest:
         """
         cdef const Category* parent = self.phrases[child.parent].category
         if child.link != HEAD:
-            return Heads(child.head_before, heads.content if child.is_content else child.content_before)
+            return Heads(
+                child.head_before, heads.content if child.is_content else child.content_before
+            )
         if parent.content_heads and not child.category.bit & parent.content_heads:
             if heads.head < 0 or not self.words[heads.head].may_be_predicate:
                 heads.content = -1
@@ -126,7 +131,9 @@ cdef class Forest:
             phrase.head_word = heads.head if heads.head >= 0 else last.head_word
             phrase.content = heads.content if heads.content >= 0 else phrase.head_word
             for i in range(SHAPE_DEPTH):
-                phrase.shapes[i] = join3(phrase.category.name, last.shapes_before[i], shape(last, i))
+                phrase.shapes[i] = join3(
+                    phrase.category.name, last.shapes_before[i], shape(last, i)
+                )
             phrase.inside = self._lift(last, phrase.category)
 
     cdef void _follow(self, Phrase* phrase) noexcept nogil:
@@ -150,7 +157,7 @@ cdef class Forest:
         phrase.visible = self._lift(left, parent)
 
     cdef int _lift(self, const Phrase* child, const Category* parent) noexcept nogil:
-        """The trails of the predicates in a closed child and its left siblings, up to the parent."""
+        """The trails of the predicates in a closed child and its siblings, up to the parent."""
         cdef int first = child.visible, at = child.inside, lifted = 0
         cdef Trail trail
         while at >= 0 and lifted < MAX_VISIBLE:

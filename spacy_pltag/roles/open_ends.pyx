@@ -210,7 +210,9 @@ cdef class OpenEnds:
         out.add_short(lemma, first)
         out.add_short(marked, words[self.last_word].form, begun != NULL)
         out.add_short(marked, words[self.last_word].tag, begun != NULL)
-        self._keep(OpenEnd(-1, predicate.position, begun.start if begun else -1, gap, entry, taken, 0, 0))
+        self._keep(
+            OpenEnd(-1, predicate.position, begun.start if begun else -1, gap, entry, taken, 0, 0)
+        )
 
     cdef void _add_predicate(
         self, const Phrase* phrase, int content, uint32_t kind, Trail trail, uint32_t between,

@@ -31,7 +31,7 @@ cdef struct Verdict:
 
 
 # One version of a predicate's frame. Hypotheses that know the same of it share it.
-cdef struct Frame:
+cdef struct FrameState:
     Setting setting
     uint64_t key
     int32_t first_pair
@@ -67,7 +67,7 @@ cdef class Propagation(Forest):
     cdef RoleModel model
     cdef vector[Pair] pairs
     cdef vector[Verdict] verdicts
-    cdef vector[Frame] frames
+    cdef vector[FrameState] frames
     cdef vector[Revision] revisions
     cdef KeyTable[uint64_t, int32_t] known
     cdef vector[Change] changes
@@ -81,13 +81,15 @@ cdef class Propagation(Forest):
     cdef int _find(self, int revision, int word) noexcept nogil
     cdef Change* _change(self, int word) noexcept nogil
     cdef void _complete(self, int leaf) noexcept nogil
-    cdef bint _describe(self, Pair* pair, const Phrase* phrase, const Trail* trail, int content, int governor) noexcept nogil
+    cdef bint _describe(
+        self, Pair* pair, const Phrase* phrase, const Trail* trail, int content, int governor
+    ) noexcept nogil
     cdef int _open(self, int leaf) noexcept nogil
     cdef int _revise(self, int old, const Change* change) noexcept nogil
-    cdef int _intern(self, Frame frame) noexcept nogil
+    cdef int _intern(self, FrameState frame) noexcept nogil
     cdef int _verdict(self, const Setting* setting, const Pair* pair) noexcept nogil
-    cdef void _decide(self, Frame* frame) noexcept nogil
+    cdef void _decide(self, FrameState* frame) noexcept nogil
 
 
-cdef inline bint is_kept(const Frame* frame) noexcept nogil:
+cdef inline bint is_kept(const FrameState* frame) noexcept nogil:
     return frame.probability > 0.5

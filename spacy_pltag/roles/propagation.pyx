@@ -34,8 +34,12 @@ cdef class RoleModel:
     `word_roles` cover only their phrase's content head, as a light verb's noun does in PropBank.
     """
 
-    def __init__(self, Symbols symbols, roles=(), word_roles=(), entries=None, tables=None, float threshold=0.5):
-        self.symbols, self.roles, self.entries, self.threshold = symbols, list(roles), entries, threshold
+    def __init__(
+        self, Symbols symbols, roles=(), word_roles=(), entries=None, tables=None,
+        float threshold=0.5,
+    ):
+        self.symbols, self.roles, self.entries = symbols, list(roles), entries
+        self.threshold = threshold
         self.word_roles, self.tables = list(word_roles), tables or {}
         for key, mask in entries or ():
             self.candidates.at(key)[0] = mask
@@ -46,7 +50,9 @@ cdef class RoleModel:
         )
 
     def __reduce__(self):
-        return RoleModel, (self.symbols, self.roles, self.word_roles, self.entries, self.tables, self.threshold)
+        return RoleModel, (
+            self.symbols, self.roles, self.word_roles, self.entries, self.tables, self.threshold
+        )
 
 
 cdef inline float logistic(float score) noexcept nogil:
@@ -54,7 +60,9 @@ cdef inline float logistic(float score) noexcept nogil:
 
 
 cdef inline uint64_t pair_key(const Pair* pair) noexcept nogil:
-    cdef uint64_t key = mix(<uint64_t>pair.label << 32 | pair.path, <uint64_t>pair.governor << 32 | pair.between)
+    cdef uint64_t key = mix(
+        <uint64_t>pair.label << 32 | pair.path, <uint64_t>pair.governor << 32 | pair.between
+    )
     key = mix(key, <uint64_t>pair.neighbour << 32 | pair.content)
     return mix(key, (<uint64_t>pair.start << 16 | pair.end) << 16 | pair.link)
 
@@ -77,7 +85,8 @@ cdef class Propagation(Forest):
 
     cdef int propagate(self, int revision, int previous_leaf, Growth growth) noexcept nogil:
         """The frames after a step, or after the end of the sentence, given those before."""
-        cdef int word = self.phrases[growth.leaf].first, previous = self.phrases[previous_leaf].first, old
+        cdef int word = self.phrases[growth.leaf].first
+        cdef int previous = self.phrases[previous_leaf].first, old
         cdef const Phrase* top
         cdef Change* change
         cdef size_t i
@@ -160,19 +169,25 @@ cdef class Propagation(Forest):
             heads = self.rise(phrase, heads)
             phrase = &self.phrases[phrase.parent]
 
-    cdef bint _describe(self, Pair* pair, const Phrase* phrase, const Trail* trail, int content, int governor) noexcept nogil:
-        """Fill in what the phrase and the way to it say. False if the lexicon rules the pair out."""
+    cdef bint _describe(
+        self, Pair* pair, const Phrase* phrase, const Trail* trail, int content, int governor
+    ) noexcept nogil:
+        """Fill in what the phrase and the way to it say. False if the lexicon rules it out."""
         if phrase.category.is_punctuation:
             return False
         memset(pair, 0, sizeof(Pair))
-        pair.label, pair.link, pair.start, pair.content = phrase.category.name, phrase.link, phrase.start, content
+        pair.label, pair.link = phrase.category.name, phrase.link
+        pair.start, pair.content = phrase.start, content
         pair.end = phrase.end if phrase.start < self.words[trail.predicate].position else 0
         pair.path, pair.ancestor, pair.crossings = trail.path, trail.label, trail.crossings
         pair.first = self.words[phrase.first].form
         pair.anchor = pair.first if phrase.category.is_anchored else 0
-        pair.governor = self.words[governor].lemma if governor >= 0 and governor != trail.predicate else 0
+        if governor >= 0 and governor != trail.predicate:
+            pair.governor = self.words[governor].lemma
         pair.role = -1
-        pair.candidates = self.model.candidates.get(lexicon_key(self.words[trail.predicate].kind, pair))
+        pair.candidates = self.model.candidates.get(
+            lexicon_key(self.words[trail.predicate].kind, pair)
+        )
         return pair.candidates != 0 or not self.model.candidates.size()
 
     cdef int _open(self, int leaf) noexcept nogil:
@@ -185,10 +200,12 @@ cdef class Propagation(Forest):
         cdef Heads heads = Heads(word, word)
         cdef uint32_t between = 0
         cdef Pair pair
-        cdef Frame frame
-        memset(&frame, 0, sizeof(Frame))
+        cdef FrameState frame
+        memset(&frame, 0, sizeof(FrameState))
         frame.setting = Setting(word, node.before, -1, 0, 0, UNSETTLED, 0)
-        frame.setting.place = join3(node.link, parent.category.name, self.phrases[max(parent.parent, 0)].category.name)
+        frame.setting.place = join3(
+            node.link, parent.category.name, self.phrases[max(parent.parent, 0)].category.name
+        )
         frame.first_pair = self.pairs.size()
         while node.parent > 0 and level < MAX_LEVELS:
             parent = &self.phrases[node.parent]
@@ -203,12 +220,17 @@ cdef class Propagation(Forest):
                 if nearer.left < 0:
                     break
                 sibling = &self.phrases[nearer.left]
-                if self.pairs.size() < frame.first_pair + MAX_PAIRS // 2 and self._describe(&pair, sibling, &trail, sibling.content, heads.content):
-                    pair.between, pair.neighbour = between, join(nearer.category.name, nearer == node)
+                if self.pairs.size() < frame.first_pair + MAX_PAIRS // 2 and self._describe(
+                    &pair, sibling, &trail, sibling.content, heads.content
+                ):
+                    pair.between, pair.neighbour = between, join(
+                        nearer.category.name, nearer == node
+                    )
                     self.pairs.push_back(pair)
                 if sibling.last_child >= 0 and (
                     sibling.link == LEFT_ARGUMENT
-                    or (sibling.category.name != parent.category.name and (sibling.link == HEAD or is_complement(sibling, parent.category)))
+                    or sibling.category.name != parent.category.name
+                    and (sibling.link == HEAD or is_complement(sibling, parent.category))
                 ):
                     between = join3(between, sibling.category.name, sibling.link)
                 nearer = sibling
@@ -216,7 +238,7 @@ cdef class Propagation(Forest):
         return self._intern(frame)
 
     cdef int _revise(self, int old, const Change* change) noexcept nogil:
-        cdef Frame frame = self.frames[old]
+        cdef FrameState frame = self.frames[old]
         cdef Pair pair = change.pair
         cdef int i
         if frame.setting.complements == UNSETTLED:
@@ -236,12 +258,15 @@ cdef class Propagation(Forest):
             self.pairs.push_back(pair)
         return self._intern(frame)
 
-    cdef int _intern(self, Frame frame) noexcept nogil:
+    cdef int _intern(self, FrameState frame) noexcept nogil:
         """Label a frame whose pairs are the last ones, unless another hypothesis has the same."""
         cdef const Setting* setting = &frame.setting
         cdef size_t i
         frame.n_pairs = self.pairs.size() - frame.first_pair
-        frame.key = mix(mix(setting_key(setting), setting.place), <uint64_t>(setting.before + 1) << 32 | (setting.after + 1))
+        frame.key = mix(
+            mix(setting_key(setting), setting.place),
+            <uint64_t>(setting.before + 1) << 32 | (setting.after + 1),
+        )
         for i in range(frame.first_pair, self.pairs.size()):
             frame.key = mix(frame.key, pair_key(&self.pairs[i]))
         cdef int32_t* index = self.known.at(frame.key)
@@ -281,12 +306,13 @@ cdef class Propagation(Forest):
         self.verdicts.push_back(verdict)
         return self.verdicts.size() - 1
 
-    cdef void _decide(self, Frame* frame) noexcept nogil:
+    cdef void _decide(self, FrameState* frame) noexcept nogil:
         """Give out roles, the surest first, each numbered role once."""
         cdef Pair* pairs = &self.pairs[frame.first_pair] if frame.n_pairs else NULL
         cdef const Verdict* verdict
         cdef int i, guess, best, best_role = 0
         cdef float probability, highest
+        cdef bint is_taken
         frame.detected = 0
         frame.log_probability = logf(max(frame.probability, 1 - frame.probability))
         for i in range(frame.n_pairs):
@@ -299,17 +325,23 @@ cdef class Propagation(Forest):
                 verdict = &self.verdicts[pairs[i].verdict]
                 for guess in range(N_GUESSES if pairs[i].role < 0 else 0):
                     probability = verdict.probability * verdict.shares[guess]
-                    if probability > highest and not self.model.numbers[verdict.roles[guess]] & frame.detected:
+                    is_taken = (self.model.numbers[verdict.roles[guess]] & frame.detected) != 0
+                    if probability > highest and not is_taken:
                         best, highest, best_role = i, probability, verdict.roles[guess]
             if best < 0:
                 break
             pairs[best].role, pairs[best].probability = best_role, highest
             frame.detected |= self.model.numbers[best_role]
         for i in range(frame.n_pairs if is_kept(frame) else 0):
-            probability = pairs[i].probability if pairs[i].role >= 0 else 1 - self.verdicts[pairs[i].verdict].probability
+            probability = pairs[i].probability
+            if pairs[i].role < 0:
+                probability = 1 - self.verdicts[pairs[i].verdict].probability
             frame.log_probability += logf(max(probability, 0.01))
 
 
 cdef inline uint64_t setting_key(const Setting* setting) noexcept nogil:
     """Of what the argument classifiers see."""
-    return mix(<uint64_t>setting.word << 32 | setting.governor, <uint64_t>setting.complements << 32 | setting.anchor)
+    return mix(
+        <uint64_t>setting.word << 32 | setting.governor,
+        <uint64_t>setting.complements << 32 | setting.anchor,
+    )

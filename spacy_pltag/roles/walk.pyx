@@ -12,7 +12,7 @@ from ..linear.table cimport WeightTable, hash_text, weigh
 from ..search.edges cimport Awaited
 from .features cimport Pair, describe_sense
 from .open_ends cimport CandidateRole
-from .propagation cimport Frame, is_kept
+from .propagation cimport FrameState, is_kept
 from .symbols cimport CompiledAction
 
 from .. import frames as plain
@@ -26,7 +26,9 @@ cdef struct Interval:
 
 
 cdef inline uint64_t order(Held triple) noexcept nogil:
-    return (<uint64_t><uint16_t>triple.predicate << 16 | <uint16_t>triple.argument) << 16 | triple.role
+    return (
+        <uint64_t><uint16_t>triple.predicate << 16 | <uint16_t>triple.argument
+    ) << 16 | triple.role
 
 
 cdef inline bint comes_first(const Held& a, const Held& b) noexcept nogil:
@@ -39,7 +41,9 @@ cdef class Walk:
         self.open_ends = OpenEnds(self.forest)
         self.words, self.tags, self.compiled = [], [], []
         self.slot_starts.push_back(0)
-        self.hypotheses.push_back(Hypothesis(-1, -1, 0, 0, True, self.forest.begin(&model.symbols.top), -1))
+        self.hypotheses.push_back(
+            Hypothesis(-1, -1, 0, 0, True, self.forest.begin(&model.symbols.top), -1)
+        )
         self.columns.push_back(0)
         self.columns.push_back(1)
 
@@ -76,7 +80,9 @@ cdef class Walk:
         cdef const uint32_t[::1] offsets = lattice.offsets
         cdef int i
         for i in range(len(offsets) - 1):
-            self._advance(words[i], &edges[offsets[i]], offsets[i + 1] - offsets[i], lattice.actions)
+            self._advance(
+                words[i], &edges[offsets[i]], offsets[i + 1] - offsets[i], lattice.actions
+            )
         self._add_slots(lattice.awaited, lattice.slots)
         return self
 
@@ -154,12 +160,15 @@ cdef class Walk:
         """The log probability of all the labeller's decisions on that analysis."""
         cdef vector[int] frames
         cdef size_t mark = self.hypotheses.size()
-        self.forest.current_frames(self.hypotheses[self._best_finished(&endings[0])].revision, frames)
+        self.forest.current_frames(
+            self.hypotheses[self._best_finished(&endings[0])].revision, frames
+        )
         self.hypotheses.resize(mark)
         return sum([self.forest.frames[frame].log_probability for frame in frames if frame >= 0])
 
     cdef int _at(self, int word, int rank) except -1:
-        if not (0 <= word < len(self.words) and 0 <= rank < self.columns[word + 2] - self.columns[word + 1]):
+        is_read = 0 <= word < len(self.words)
+        if not (is_read and 0 <= rank < self.columns[word + 2] - self.columns[word + 1]):
             raise IndexError(f"there is no hypothesis {rank} at word {word}")
         return self.columns[word + 1] + rank
 
@@ -176,9 +185,11 @@ cdef class Walk:
             if self.attachments[action] == NULL:
                 compiled = self.model.symbols.action(actions[action])
                 self.compiled.append(compiled)
-                self.attachments[action], self.actions[action] = &compiled.attachment, <void*>compiled
+                self.attachments[action] = &compiled.attachment
+                self.actions[action] = <void*>compiled
             found = first_word
-            while found < self.forest.words.size() and self.forest.words[found].tag != self.attachments[action].tag:
+            tag = self.attachments[action].tag
+            while found < self.forest.words.size() and self.forest.words[found].tag != tag:
                 found += 1
             if found == self.forest.words.size():
                 compiled = <CompiledAction>self.actions[action]
@@ -218,14 +229,18 @@ cdef class Walk:
         """Add the new column's hypotheses."""
         cdef int previous = self.columns[self.columns.size() - 2], state = 0, back
         cdef const Edge* edge
-        while first_edge + state < self.edges.size() and self.edges[first_edge + state].target == state:
+        while first_edge + state < self.edges.size() and (
+            self.edges[first_edge + state].target == state
+        ):
             edge = &self.edges[first_edge + state]
             back = previous + edge.source
-            self.hypotheses.push_back(ungrown(back, first_edge + state, state, self.hypotheses[back].score + edge.score))
+            self.hypotheses.push_back(
+                ungrown(back, first_edge + state, state, self.hypotheses[back].score + edge.score)
+            )
             state += 1
 
     cdef void _grow(self, int index) noexcept nogil:
-        """Work out a hypothesis's tree and frames, and first those of any before it that lack them."""
+        """Work out a hypothesis's tree and frames, and first those of any before it."""
         cdef int oldest
         cdef Hypothesis* hypothesis
         cdef const Hypothesis* back
@@ -240,8 +255,13 @@ cdef class Walk:
                 hypothesis.growth = self.forest.finish(back.growth.leaf)
             else:
                 edge = &self.edges[hypothesis.edge]
-                hypothesis.growth = self.forest.grow(back.growth.leaf, edge.site, self.attachments[edge.action], self.edge_words[hypothesis.edge])
-            hypothesis.revision = self.forest.propagate(back.revision, back.growth.leaf, hypothesis.growth)
+                hypothesis.growth = self.forest.grow(
+                    back.growth.leaf, edge.site, self.attachments[edge.action],
+                    self.edge_words[hypothesis.edge],
+                )
+            hypothesis.revision = self.forest.propagate(
+                back.revision, back.growth.leaf, hypothesis.growth
+            )
             hypothesis.is_grown = True
             self._grown(oldest)
 
@@ -249,7 +269,9 @@ cdef class Walk:
         """A subclass's chance to score a hypothesis."""
 
     cdef int _finish(self, int index, float score) noexcept nogil:
-        self.hypotheses.push_back(ungrown(index, -1, self.hypotheses[index].state, self.hypotheses[index].score + score))
+        self.hypotheses.push_back(
+            ungrown(index, -1, self.hypotheses[index].state, self.hypotheses[index].score + score)
+        )
         self._grow(self.hypotheses.size() - 1)
         return self.hypotheses.size() - 1
 
@@ -261,7 +283,7 @@ cdef class Walk:
 
     cdef list _frames(self, int finished):
         cdef vector[int] frames, ends
-        cdef const Frame* frame
+        cdef const FrameState* frame
         cdef const Pair* pair
         cdef int position, i
         cdef list found = [], args, roles = self.model.roles
@@ -280,10 +302,17 @@ cdef class Walk:
                 pair = &self.forest.pairs[frame.first_pair + i]
                 if pair.role >= 0:
                     role, head = roles[pair.role], self.forest.words[pair.content].position
-                    start, end = (head, head + 1) if role in self.model.word_roles else (pair.start, pair.end or ends[pair.start])
-                    args.append(plain.Argument(role, start, end, head, "isrl", <int>(pair.probability * 1000) / 1000.0, descriptions.get(role)))
+                    start, end = (head, head + 1) if role in self.model.word_roles else (
+                        pair.start, pair.end or ends[pair.start]
+                    )
+                    share = <int>(pair.probability * 1000) / 1000.0
+                    args.append(plain.Argument(
+                        role, start, end, head, "isrl", share, descriptions.get(role)
+                    ))
             args.sort(key=start_of)
-            found.append(plain.Frame(position, sense, tuple(args), <int>(frame.probability * 1000) / 1000.0))
+            found.append(
+                plain.Frame(position, sense, tuple(args), <int>(frame.probability * 1000) / 1000.0)
+            )
         return found
 
 
@@ -291,7 +320,7 @@ def start_of(argument):
     return argument[1]
 
 
-cdef str best_sense(Propagation forest, const Frame* frame, senses):
+cdef str best_sense(Propagation forest, const FrameState* frame, senses):
     cdef WeightTable table = forest.model.tables["senses"]
     cdef const Pair* pairs = forest.pairs.data() + frame.first_pair
     cdef float highest = -1e9, score

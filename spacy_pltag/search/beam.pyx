@@ -111,7 +111,8 @@ cdef class Search:
     def __init__(self, Scorer scorer not None, int beam, float threshold, bint looks_back=True):
         if not (1 <= beam <= 10000 and threshold >= 0):
             raise ValueError("the beam must be from 1 to 10,000, and the threshold not negative")
-        self.scorer, self.beam, self.threshold, self.looks_back = scorer, beam, threshold, looks_back
+        self.scorer, self.beam, self.threshold = scorer, beam, threshold
+        self.looks_back = looks_back
         self.sites, self.old_sites = Sites(scorer, False), Sites(scorer, True)
         self.memory.positions.reserve(USUAL_LENGTH * scorer.positions.rows)
         self.memory.later.reserve(USUAL_LENGTH * scorer.later.rows * looks_back)
@@ -154,7 +155,8 @@ cdef class Search:
         cdef float odds
         with nogil:
             self._look_ahead()
-            odds = self.scorer.break_odds(self.memory, lexeme) + logf(self.expected[end]) - self.prior[end]
+            odds = self.scorer.break_odds(self.memory, lexeme) + logf(self.expected[end])
+            odds -= self.prior[end]
         return odds
 
     @property
@@ -164,16 +166,22 @@ cdef class Search:
 
     def column(self, int word):
         self._check(word)
-        return as_array(&self.edges[self.offsets[word]], (self.offsets[word + 1] - self.offsets[word]) * sizeof(Edge), EDGE)
+        return as_array(
+            &self.edges[self.offsets[word]],
+            (self.offsets[word + 1] - self.offsets[word]) * sizeof(Edge), EDGE,
+        )
 
     def hindsight(self, int word):
-        """The second scores of a word's edges. The last words' assume that the sentence ends here."""
+        """The second scores of a word's edges. The last words' assume that the sentence ends."""
         self._check(word)
         if not self.looks_back:
             raise ValueError("this search does not look back")
         if word + HINDSIGHT >= self.length:
             self._look_back(word)
-        return as_array(&self.hindsights[self.offsets[word]], (self.offsets[word + 1] - self.offsets[word]) * sizeof(float), "<f4")
+        return as_array(
+            &self.hindsights[self.offsets[word]],
+            (self.offsets[word + 1] - self.offsets[word]) * sizeof(float), "<f4",
+        )
 
     @property
     def slots(self):
@@ -254,7 +262,7 @@ cdef class Search:
         )
 
     def next_word_probabilities(self):
-        """The probability of each of `lexicon.words`, of any other word, and of the sentence ending."""
+        """The probability of each of `lexicon.words`, of any other word, and of the end."""
         self._look_ahead()
         return distribution(self.scorer, self.memory, self.expected.data())
 
@@ -298,7 +306,10 @@ cdef class Search:
         for i in range(n_classes):
             self.prior[i], self.expected[i] = logits[i] - normaliser, 0
         self.n_distributions = 0
-        to_fixed(&self.memory.outputs[self.scorer.fringe_at], self.context.data(), self.scorer.hidden_width)
+        to_fixed(
+            &self.memory.outputs[self.scorer.fringe_at], self.context.data(),
+            self.scorer.hidden_width,
+        )
         for index in range(self.states.size()):
             state = &self.states[index]
             state.sites = self.sites.add(self.nodes.data(), state.leaf, self.memory)
@@ -306,18 +317,27 @@ cdef class Search:
                 self.sites.activate(site, self.context.data())
                 site += 1
             state.classes = self._predict_class(index)
-            add_scaled(self.expected.data(), state.weight, &self.distributions[state.classes], n_classes)
+            add_scaled(
+                self.expected.data(), state.weight, &self.distributions[state.classes], n_classes
+            )
 
     cdef int _predict_class(self, int index) noexcept nogil:
         cdef SiteRange found = self.states[index].sites
         cdef const OpenSite* sites = &self.sites.open[found.first]
         cdef int width = self.scorer.hidden_width, n_classes = self.scorer.n_classes, i
         for i in range(index):
-            if self.states[i].sites.n == found.n and not memcmp(&self.sites.open[self.states[i].sites.first], sites, found.n * sizeof(OpenSite)):
+            if self.states[i].sites.n == found.n and not memcmp(
+                &self.sites.open[self.states[i].sites.first], sites, found.n * sizeof(OpenSite)
+            ):
                 return self.states[i].classes
-        memcpy(self.pooled.data(), &self.sites.activations[sites[0].scored * self.sites.width], width)
+        memcpy(
+            self.pooled.data(), &self.sites.activations[sites[0].scored * self.sites.width], width
+        )
         for i in range(1, found.n):
-            keep_larger(self.pooled.data(), &self.sites.activations[sites[i].scored * self.sites.width], width)
+            keep_larger(
+                self.pooled.data(), &self.sites.activations[sites[i].scored * self.sites.width],
+                width,
+            )
         cdef int start = self.n_distributions * (n_classes + SPARE_ROWS)
         self.n_distributions += 1
         self.distributions.resize(max(self.distributions.size(), start + n_classes + SPARE_ROWS))
@@ -329,7 +349,7 @@ cdef class Search:
     cdef void _expand(self, Lexeme lexeme) noexcept nogil:
         """Collect the steps that come within the threshold, for the word's likeliest tags.
 
-        Ranking stands P(tag | word, earlier words) / P(class | earlier words) in for the probability
+        Ranking stands P(tag | word, earlier words) / P(class | earlier words) in for the chance
         of the word given its class, since the tagger knows more about rare words.
         """
         cdef const float* logits = &self.memory.outputs[self.scorer.tags_at]
@@ -347,7 +367,9 @@ cdef class Search:
             for tag in range(rank + 1, n_tags):
                 if better_scored(self.choices[tag], self.choices[rank]):
                     self.choices[tag], self.choices[rank] = self.choices[rank], self.choices[tag]
-            if self.expansions.size() and (rank >= MAX_TAGS or self.choices[rank].score < -TAG_MARGIN * self.threshold):
+            if self.expansions.size() and (
+                rank >= MAX_TAGS or self.choices[rank].score < -TAG_MARGIN * self.threshold
+            ):
                 break
             tag = self.choices[rank].index
             word_class = lexeme.classes[tag]
@@ -355,7 +377,9 @@ cdef class Search:
             for source in range(self.states.size()):
                 if self.states[source].score + evidence < self.best_total - self.threshold:
                     break  # states are in order, and a class's probability can only lower them
-                base = self.states[source].score + evidence + logf(self.distributions[self.states[source].classes + word_class])
+                base = self.states[source].score + evidence + logf(
+                    self.distributions[self.states[source].classes + word_class]
+                )
                 if base >= self.best_total - self.threshold:
                     self._expand_state(source, tag, base)
 
@@ -367,7 +391,7 @@ cdef class Search:
         # The slack lets the best step through, however its sum was rounded.
         cdef float floor = max(self.best_total, base + best) - self.threshold - 1e-3
         cdef const ScoredSite* site
-        cdef int i, rule
+        cdef int i, rule, height
         for i in range(found.n):
             site = &self.sites.scored[self.sites.open[found.first + i].scored]
             if base + (self.sites.bonuses[i] + site.best) < floor:
@@ -375,12 +399,16 @@ cdef class Search:
             for rule in range(site.n_rules):
                 score = self.sites.bonuses[i] + self.sites.action_scores[site.first_score + rule]
                 if base + score >= floor and score > impossible() / 2:
-                    self.expansions.push_back(Expansion(base + score, score, site.first_rule + rule, source, self.sites.open[found.first + i].height))
+                    height = self.sites.open[found.first + i].height
+                    self.expansions.push_back(
+                        Expansion(base + score, score, site.first_rule + rule, source, height)
+                    )
                     self.best_total = max(self.best_total, base + score)
 
     cdef void _look_back(self, int word) noexcept nogil:
         """Score a word's surviving edges again: their tags and steps, given the words since."""
-        cdef int width = self.scorer.later_width, n_tags = self.scorer.n_tags, n = self.length - word, column, i
+        cdef int width = self.scorer.later_width, n_tags = self.scorer.n_tags
+        cdef int n = self.length - word, column, i
         cdef const int16_t* rows[HINDSIGHT + 1]
         cdef size_t edge
         for i in range(n):
@@ -413,12 +441,15 @@ cdef class Search:
             site = &self.old_sites.scored[self.old_sites.open[found.first + i].scored]
             self.hindsights[edge] = (
                 tags[origin.tag] / FIXED_ONE - normaliser
-                + self.old_sites.bonuses[i] + self.old_sites.action_scores[site.first_score + origin.rule - site.first_rule]
+                + self.old_sites.bonuses[i]
+                + self.old_sites.action_scores[site.first_score + origin.rule - site.first_rule]
             )
 
     cdef void _prune(self) noexcept nogil:
         """Take the best steps, merging those that reach equal fringes, and write the column."""
-        cdef size_t kept = min(self.expansions.size(), <size_t>EDGES_PER_STATE * self.beam), i, target, mark
+        cdef size_t kept = min(
+            self.expansions.size(), <size_t>EDGES_PER_STATE * self.beam
+        ), i, target, mark
         cdef size_t first_edge = self.edges.size()
         cdef const Expansion* expansion
         cdef const State* source
@@ -426,7 +457,10 @@ cdef class Search:
         cdef float share, total = 0, cost = 0, entropy = 0
         cdef Edge edge
         cdef Origin origin
-        nth_element(self.expansions.begin(), self.expansions.begin() + kept - 1, self.expansions.end(), better_expansion)
+        nth_element(
+            self.expansions.begin(), self.expansions.begin() + kept - 1, self.expansions.end(),
+            better_expansion,
+        )
         sort(self.expansions.begin(), self.expansions.begin() + kept, better_expansion)
         self.next_states.clear()
         self.merged.clear()
@@ -437,15 +471,21 @@ cdef class Search:
                 break
             source = &self.states[expansion.source]
             mark = self.nodes.size()
-            leaf = self.scorer.transitions.apply(self.nodes, source.leaf, expansion.site, expansion.rule)
+            leaf = self.scorer.transitions.apply(
+                self.nodes, source.leaf, expansion.site, expansion.rule
+            )
             target = 0
-            while target < self.next_states.size() and self.nodes[self.next_states[target].leaf].signature != self.nodes[leaf].signature:
+            while target < self.next_states.size() and (
+                self.nodes[self.next_states[target].leaf].signature != self.nodes[leaf].signature
+            ):
                 target += 1
             edge = Edge(
                 expansion.source, target, expansion.site, self.scorer.action_names[expansion.rule],
                 expansion.total - source.score, expansion.step_score,
             )
-            origin = Origin(source.leaf, expansion.rule, self.scorer.label_tags[self.nodes[leaf].label])
+            origin = Origin(
+                source.leaf, expansion.rule, self.scorer.label_tags[self.nodes[leaf].label]
+            )
             if target < self.next_states.size():
                 self.nodes.resize(mark)
                 self.merged.push_back(edge)
@@ -460,9 +500,13 @@ cdef class Search:
             share = expf(logf(source.weight) + edge.score - self.best_total)
             self.next_states[target].weight += share
             total += share
-            cost += share * self.scorer.transitions.verification_cost(self.nodes.data(), source.leaf, expansion.site, expansion.rule)
+            cost += share * self.scorer.transitions.verification_cost(
+                self.nodes.data(), source.leaf, expansion.site, expansion.rule
+            )
         self.edges.insert(self.edges.end(), self.merged.begin(), self.merged.end())
-        self.origins.insert(self.origins.end(), self.merged_origins.begin(), self.merged_origins.end())
+        self.origins.insert(
+            self.origins.end(), self.merged_origins.begin(), self.merged_origins.end()
+        )
         self.offsets.push_back(self.edges.size())
         # A path's score is then the log of its share of the beam; a state's, relative to the best.
         for i in range(first_edge, self.edges.size()):

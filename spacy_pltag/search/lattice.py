@@ -107,7 +107,7 @@ class Lattice:
     def derivation(
         self, edges: Sequence[int], words: Sequence[str], *, finished: bool = False
     ) -> list[Step]:
-        """The steps along a path, with the slots that it fills and, unless it is `finished`, awaits."""
+        """The steps along a path, with the slots that it fills and, unless `finished`, awaits."""
         return unpack(self.steps(edges), () if finished else self.open_slots(edges))
 
     def open_slots(self, edges: Sequence[int]) -> list[tuple[int, Slot]]:

@@ -12,7 +12,9 @@ from ..model.scorer cimport SMALL_WIDTH, WordRoute
 cdef double BITS_PER_NAT = 1.4426950408889634
 
 
-cdef Surprisal measure(Scorer scorer, Memory& memory, const float* expected, Lexeme lexeme) noexcept nogil:
+cdef Surprisal measure(
+    Scorer scorer, Memory& memory, const float* expected, Lexeme lexeme
+) noexcept nogil:
     """The syntactic part is how far the word moves the distribution of its tag."""
     cdef uint8_t hidden[SMALL_WIDTH]
     cdef const WordRoute* route
@@ -30,10 +32,14 @@ cdef Surprisal measure(Scorer scorer, Memory& memory, const float* expected, Lex
         if route.cluster >= 0:
             if route.tag != scored_tag:
                 scored_tag = route.tag
-                log_softmax(scorer.clusters, &scorer.cluster_starts[route.tag], hidden, clusters, scratch)
+                log_softmax(
+                    scorer.clusters, &scorer.cluster_starts[route.tag], hidden, clusters, scratch
+                )
             score += clusters[route.cluster - scorer.cluster_starts[route.tag]]
         if route.entry >= 0:
-            log_softmax(scorer.entries, &scorer.entry_starts[route.cluster], hidden, entries, scratch)
+            log_softmax(
+                scorer.entries, &scorer.entry_starts[route.cluster], hidden, entries, scratch
+            )
             score += entries[route.entry - scorer.entry_starts[route.cluster]]
         score = expected[route.word_class] * exp(score)
         joint[route.tag] += score
@@ -55,10 +61,15 @@ cdef tuple distribution(Scorer scorer, Memory& memory, const float* expected):
     classes = np.array([expected[i] for i in range(scorer.n_classes)])
     clusters = softmaxes(scorer.clusters, scorer.cluster_starts, hidden)
     entries = softmaxes(scorer.entries, scorer.entry_starts, hidden)
-    return *scorer.lexicon.word_probabilities(classes, clusters, entries), expected[scorer.n_classes - 1]
+    return *scorer.lexicon.word_probabilities(
+        classes, clusters, entries
+    ), expected[scorer.n_classes - 1]
 
 
-cdef void log_softmax(const Matrix& matrix, const int32_t* bounds, const uint8_t* hidden, vector[float]& out, vector[float]& scratch) noexcept nogil:
+cdef void log_softmax(
+    const Matrix& matrix, const int32_t* bounds, const uint8_t* hidden, vector[float]& out,
+    vector[float]& scratch,
+) noexcept nogil:
     cdef int n = bounds[1] - bounds[0], i
     out.resize(n + SPARE_ROWS)
     scratch.resize(n)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..frames import Triple
 from ..words import normalise
 from .formula import ALL, EXISTS, NO, Conjunct, Formula, Term, symbol
-from .lexicon import Lexicon
+from .lexicon import SemanticLexicon
 from .meanings import DEFINITE, Meaning, Reader
 from .referents import Function, Referent, resolve
 from .roles import place_roles
@@ -18,12 +18,12 @@ _MAX_WIDE = 100
 
 
 @dataclass(eq=False, slots=True)
-class _Phrase:
+class _Placed:
     """A referent, with its place in the formula."""
 
     referent: Referent
     meaning: Meaning
-    host: "_Phrase | None"
+    host: "_Placed | None"
     position: Position
     box: Box
     term: Term | None = None
@@ -37,7 +37,7 @@ class Composition:
         words: Sequence[str],
         root: Referent,
         triples: Sequence[Triple],
-        lexicon: Lexicon,
+        lexicon: SemanticLexicon,
         *,
         finished: bool,
     ):
@@ -77,13 +77,13 @@ class Composition:
         reader = Reader(self.words, self.lexicon, self.in_roles)
         for referent in reversed(referents):
             reader.read(referent, is_negation=referent.word in negations)
-        self.phrases: dict[Referent, _Phrase] = {}  # hosts first
-        stack: list[tuple[Referent, _Phrase | None]] = [(root, None)]
+        self.phrases: dict[Referent, _Placed] = {}  # hosts first
+        stack: list[tuple[Referent, _Placed | None]] = [(root, None)]
         while stack:
             referent, host = stack.pop()
             word = len(self.words) if referent.word is None else referent.word
             position = word, len(self.phrases)
-            phrase = _Phrase(referent, reader.meanings[referent], host, position, self.boxes.top)
+            phrase = _Placed(referent, reader.meanings[referent], host, position, self.boxes.top)
             self.phrases[referent] = phrase
             stack += [(dependent, phrase) for dependent in reversed(referent.dependents)]
 
@@ -111,7 +111,7 @@ class Composition:
             if phrase.is_property and phrase.host:
                 phrase.term = phrase.host.term
 
-    def _is_property(self, phrase: _Phrase, host: _Phrase) -> bool:
+    def _is_property(self, phrase: _Placed, host: _Placed) -> bool:
         referent, meaning = phrase.referent, phrase.meaning
         if referent in self.in_roles or referent.links or host.host is None:
             return False
@@ -126,7 +126,7 @@ class Composition:
             is_modifier and referent.label in self.lexicon.properties and not is_quantified
         )
 
-    def _assign_boxes(self, host: _Phrase) -> None:
+    def _assign_boxes(self, host: _Placed) -> None:
         """In a clause, operators take scope from left to right, and all of them over the event."""
         is_clause = host.referent.label in self.lexicon.clauses
         box = host.box
@@ -153,7 +153,7 @@ class Composition:
         is_clause = clause.label in self.lexicon.clauses
         return is_clause and any(m.is_negative or m.quantifier == ALL for m in meanings)
 
-    def _open(self, phrase: _Phrase, box: Box) -> Box:
+    def _open(self, phrase: _Placed, box: Box) -> Box:
         """Put a phrase in `box`, or under its operators there. Returns what they have in scope."""
         meaning, term = phrase.meaning, phrase.term
         assert term is not None
@@ -176,7 +176,7 @@ class Composition:
             self.quantifiers[term], phrase.is_pinned = ALL if is_universal else NO, True
         return box
 
-    def _describe(self, phrase: _Phrase) -> None:
+    def _describe(self, phrase: _Placed) -> None:
         """The conjuncts that a phrase's own words give."""
         referent, term, host = phrase.referent, phrase.term, phrase.host
         if term is None or host is None:
@@ -197,7 +197,7 @@ class Composition:
         if not phrase.is_property:
             self._link(phrase, host, expected)
 
-    def _link(self, phrase: _Phrase, host: _Phrase, expected: str) -> None:
+    def _link(self, phrase: _Placed, host: _Placed, expected: str) -> None:
         """Relate a phrase to its host by its preposition or, if it has no role, by its function."""
         referent, is_clause = phrase.referent, phrase.referent.label in self.lexicon.clauses
         silent = self.lexicon.silent if is_clause else ()
@@ -215,7 +215,7 @@ class Composition:
             self._relate(referent.function.value, host, phrase)
 
     def _relate(
-        self, name: str, first: _Phrase, second: _Phrase, is_predicted: bool = False
+        self, name: str, first: _Placed, second: _Placed, is_predicted: bool = False
     ) -> None:
         assert second.term is not None
         if first.term is None:  # the root: a fragment such as "On Monday"
@@ -233,7 +233,7 @@ class Composition:
         self.boxes.add(conjunct, box, second.position)
 
 
-def _owner(phrase: _Phrase) -> _Phrase:
+def _owner(phrase: _Placed) -> _Placed:
     while phrase.is_property and phrase.host:
         phrase = phrase.host
     return phrase

@@ -10,7 +10,7 @@ from ..grammar.heads import HeadRules
 
 
 @dataclass(frozen=True)
-class Lexicon:
+class SemanticLexicon:
     """A category is a phrase label or a tag. Words are in lower case."""
 
     rules: HeadRules
@@ -34,10 +34,10 @@ class Lexicon:
 
 
 @cache
-def english() -> Lexicon:
+def english() -> SemanticLexicon:
     data = srsly.json_loads(Path(__file__).with_name("english.json").read_bytes())
     rules = HeadRules.load(data.pop("head_rules"))
     data |= data.pop("categories")
     for key, value in data.items():
         data[key] = frozenset(value) if isinstance(value, list) else value
-    return Lexicon(rules, **data)
+    return SemanticLexicon(rules, **data)

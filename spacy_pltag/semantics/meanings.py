@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..trees import TOP
 from .formula import ALL, EXISTS, NO
-from .lexicon import Lexicon
+from .lexicon import SemanticLexicon
 from .referents import Function, Referent
 
 DEFINITE = "the"
@@ -24,7 +24,9 @@ class Meaning:
 class Reader:
     """Gives referents their meanings. Dependents whose work is done by that are taken out."""
 
-    def __init__(self, words: Sequence[str], lexicon: Lexicon, in_roles: Container[Referent]):
+    def __init__(
+        self, words: Sequence[str], lexicon: SemanticLexicon, in_roles: Container[Referent]
+    ):
         self.words, self.lexicon, self.in_roles = words, lexicon, in_roles
         self.meanings: dict[Referent, Meaning] = {}
 

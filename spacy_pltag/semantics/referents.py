@@ -13,7 +13,7 @@ from ..derivation.actions import FILLER, HEAD, LEFT_ARGUMENT, Slot, Step
 from ..derivation.constituents import Constituent
 from ..derivation.prefix import replay
 from ..trees import TOP
-from .lexicon import Lexicon
+from .lexicon import SemanticLexicon
 
 
 class Function(Enum):
@@ -60,7 +60,7 @@ class _Site:
     recurs: bool = False  # its head child is a phrase like itself, as in coordination
 
 
-def from_derivation(steps: Sequence[Step], lexicon: Lexicon, *, finished: bool) -> Referent:
+def from_derivation(steps: Sequence[Step], lexicon: SemanticLexicon, *, finished: bool) -> Referent:
     """The root's referent, from the tree that the steps build."""
     root = replay(steps, [""] * len(steps)).constituents()
     sites = {root: _Site(TOP, 0, Referent(TOP, Function.MODIFIER, 0))}
@@ -80,7 +80,9 @@ def from_derivation(steps: Sequence[Step], lexicon: Lexicon, *, finished: bool) 
     return sites[root].referent
 
 
-def _referent(site: _Site, parent: Constituent, node: Constituent, lexicon: Lexicon) -> Referent:
+def _referent(
+    site: _Site, parent: Constituent, node: Constituent, lexicon: SemanticLexicon
+) -> Referent:
     """A spine and an auxiliary tree's foot share their parent's. Any other node brings its own."""
     if parent.is_adjoined and node.link == HEAD:
         return site.referent
@@ -99,9 +101,7 @@ def _referent(site: _Site, parent: Constituent, node: Constituent, lexicon: Lexi
     return referent
 
 
-def _attach(
-    site: _Site, label: str, link: str, index: int, lexicon: Lexicon
-) -> Referent:
+def _attach(site: _Site, label: str, link: str, index: int, lexicon: SemanticLexicon) -> Referent:
     """Substitution or sister adjunction: a new referent, which depends on the site's."""
     if link == HEAD:
         function = Function.FRONTED

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..frames import Triple, is_core
-from .lexicon import Lexicon
+from .lexicon import SemanticLexicon
 from .referents import Function, Referent
 
 _MODAL = "ARGM-MOD"
@@ -18,7 +18,7 @@ class Role(NamedTuple):
 
 
 def place_roles(
-    triples: Sequence[Triple], referents: list[Referent], length: int, lexicon: Lexicon
+    triples: Sequence[Triple], referents: list[Referent], length: int, lexicon: SemanticLexicon
 ) -> list[Role]:
     """`referents` starts with the root. It gains one for each end that the tree has no node for."""
     of_word = _referents_by_word(referents, lexicon)
@@ -57,7 +57,7 @@ def place_roles(
     return [role for role in dict.fromkeys(roles) if role.predicate is not role.argument]
 
 
-def _referents_by_word(referents: list[Referent], lexicon: Lexicon) -> dict[int, Referent]:
+def _referents_by_word(referents: list[Referent], lexicon: SemanticLexicon) -> dict[int, Referent]:
     """A phrase answers to its function words too, and a name to any of its parts."""
     found: dict[int, Referent] = {}
     for referent in referents:
@@ -71,7 +71,7 @@ def _referents_by_word(referents: list[Referent], lexicon: Lexicon) -> dict[int,
 
 
 def _match(
-    event: Referent, names: list[str], lexicon: Lexicon, bound: set[Referent]
+    event: Referent, names: list[str], lexicon: SemanticLexicon, bound: set[Referent]
 ) -> list[tuple[str, Referent | None]]:
     """Share out the roles that name no gap among a predicate's dependents with unread heads."""
     waiting = [d for d in event.dependents if d.word is None and d.label not in lexicon.particles]

@@ -31,7 +31,7 @@ _SAYING = _words(
 _LONGEST_SPEAKER = 4  # words, as in: "Why?" Mr. Hill's wife asked.
 
 
-class Word(NamedTuple):
+class PlacedWord(NamedTuple):
     text: str
     start: int  # in the passage's characters
 
@@ -55,7 +55,9 @@ class Segmenter:
             if later[word.lower()]
         }
 
-    def __call__(self, words: Sequence[Word], is_turn: bool = False) -> Iterator[Sequence[Word]]:
+    def __call__(
+        self, words: Sequence[PlacedWord], is_turn: bool = False
+    ) -> Iterator[Sequence[PlacedWord]]:
         """In a turn, a sentence may start in lower case."""
         plain, start = [normalise(word.text) for word in words], 0
         for i in range(1, len(words)):

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..formats.documents.passages import TURN
 from ..words import normalise
 from .library import Text
-from .segmentation import Segmenter, Word
+from .segmentation import PlacedWord, Segmenter
 from .sources import GENRE_WEIGHTS
 
 LONGEST_SENTENCE = 100  # words; longer ones are mostly lists and tables
@@ -25,7 +25,7 @@ class Excerpt(NamedTuple):
     """A sentence of a document."""
 
     passage: int
-    words: Sequence[Word]
+    words: Sequence[PlacedWord]
 
 
 class Selected(NamedTuple):
@@ -36,7 +36,7 @@ class Selected(NamedTuple):
 class Selector:
     """Cuts documents into sentences and drops some. `left_out` counts those, by reason."""
 
-    def __init__(self, tokenise: Callable[[str], list[Word]], segmenter: Segmenter):
+    def __init__(self, tokenise: Callable[[str], list[PlacedWord]], segmenter: Segmenter):
         self.tokenise, self.segmenter = tokenise, segmenter
         self.left_out: Counter[str] = Counter()
         self._held_out: set[int] = set()

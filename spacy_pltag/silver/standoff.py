@@ -18,7 +18,7 @@ from ..storage import pack, unpack
 from ..trees import TOP, Tree
 from .columns import pack_column, unpack_column
 from .edits import apply_edit, lemma_edit
-from .segmentation import Word
+from .segmentation import PlacedWord
 from .selection import Excerpt, Selected
 
 KIND, FORMAT = "labels", 1
@@ -134,19 +134,19 @@ def _places(excerpts: Sequence[Excerpt]) -> Iterator[tuple[int, int, int]]:
         previous, end = passage, words[-1].end
 
 
-def _lengths(words: Sequence[Word], text: str) -> Iterator[int]:
+def _lengths(words: Sequence[PlacedWord], text: str) -> Iterator[int]:
     """0 for a word that runs to the next space, so that most say nothing of the word."""
     for word in words:
         runs_on = text[word.end : word.end + 1] not in ("", " ") or " " in word.text
         yield len(word.text) if runs_on else 0
 
 
-def _words(text: str, start: int, lengths: Sequence[int]) -> list[Word]:
+def _words(text: str, start: int, lengths: Sequence[int]) -> list[PlacedWord]:
     words = []
     for length in lengths:
         start += text[start] == " "
         end = start + length if length else text.find(" ", start) % (len(text) + 1)
-        words.append(Word(text[start:end], start))
+        words.append(PlacedWord(text[start:end], start))
         start = end
     return words
 
@@ -207,7 +207,7 @@ def _far_edges(tree: Tree) -> dict[tuple[int, bool], list[int]]:
     return edges
 
 
-def _sentence(placed: list[Word], layers: Sequence[Any], arguments: Any) -> Sentence:
+def _sentence(placed: list[PlacedWord], layers: Sequence[Any], arguments: Any) -> Sentence:
     analyses, brackets, arcs, senses = layers
     words = [word.text for word in placed]
     tags, pos, morphs, edits = (None if c[0] is None else list(c) for c in zip(*analyses))

@@ -41,7 +41,7 @@ COLUMNS = {
 }
 
 
-class Split:
+class ParsedSplit:
     """A corpus, parsed and labelled once, for any number of rerankers to reorder."""
 
     def __init__(self, nlp: Language, path: Path):
@@ -71,7 +71,7 @@ class Split:
         return tally(zip(self.gold, predicted))
 
 
-def select_groups(beams: Any, dev: Split) -> list[str]:
+def select_groups(beams: Any, dev: ParsedSplit) -> list[str]:
     """Add the group that helps most on dev, until none helps (Li et al. 2010, section 4.3)."""
     chosen, best = ["probability"], 0.0
     while rest := [group for group in GROUPS if group not in chosen]:
@@ -86,7 +86,9 @@ def select_groups(beams: Any, dev: Split) -> list[str]:
     return chosen
 
 
-def run_ablation(nlp: Language, train: Corpus, dev: Split, test: Split) -> dict[str, Any]:
+def run_ablation(
+    nlp: Language, train: Corpus, dev: ParsedSplit, test: ParsedSplit
+) -> dict[str, Any]:
     pairs = [(gold, parse) for gold, parse in gold_and_parsed(train(nlp)) if parse]
     model = test.labeler.role_model
     beams = collect_beams([gold for gold, _ in pairs], [parse for _, parse in pairs], model)
@@ -166,7 +168,7 @@ def main(
 
     nlp = load(model)
     corpus = Corpus(train, parsed=train_parsed)
-    results = run_ablation(nlp, corpus, Split(nlp, dev), Split(nlp, test))
+    results = run_ablation(nlp, corpus, ParsedSplit(nlp, dev), ParsedSplit(nlp, test))
     out_dir.mkdir(parents=True, exist_ok=True)
     with atomic_path(out_dir / "ablation.json") as temporary:
         srsly.write_json(temporary, results)

@@ -23,7 +23,7 @@ MEASURES = ("surprisal", "difficulty", "syntactic_surprisal")
 _PAIR = re.compile(r"([^:]+):([^[\]*]*)\[([^[\]*]+)\]([^[\]*]*)\*([^[\]*]+)\*[^[\]*]*")
 
 
-class Pair(NamedTuple):
+class SentencePair(NamedTuple):
     """The two texts before the disambiguating word. What follows it cannot matter."""
 
     kind: str
@@ -32,7 +32,7 @@ class Pair(NamedTuple):
     word: str
 
 
-def read_pairs(path: Path = PAIRS) -> list[Pair]:
+def read_pairs(path: Path = PAIRS) -> list[SentencePair]:
     pairs = []
     for number, line in enumerate(read_lines(path), 1):
         if not line.strip() or line.startswith("#"):
@@ -43,19 +43,19 @@ def read_pairs(path: Path = PAIRS) -> list[Pair]:
             )
         kind, start, cue, rest, word = match.groups()
         texts = (" ".join(text.split()) for text in (start + rest, start + cue + rest))
-        pairs.append(Pair(kind.strip(), next(texts), next(texts), word))
+        pairs.append(SentencePair(kind.strip(), next(texts), next(texts), word))
     if not pairs:
         raise InputError("has no pairs", path)
     return pairs
 
 
-def effects(nlp: Language, pair: Pair) -> dict[str, float]:
+def effects(nlp: Language, pair: SentencePair) -> dict[str, float]:
     """By how many bits the word is harder in the ambiguous version."""
     ambiguous, control = (_measures(nlp, text, pair.word) for text in pair[1:3])
     return {name: getattr(ambiguous, name) - getattr(control, name) for name in MEASURES}
 
 
-def summarise(pairs: list[Pair], found: list[dict[str, float]]) -> dict[str, Any]:
+def summarise(pairs: list[SentencePair], found: list[dict[str, float]]) -> dict[str, Any]:
     """For each kind and for all: the share of pairs with an effect above zero, and its mean."""
     groups: dict[str, list[dict[str, float]]] = {}
     for pair, effect in zip(pairs, found):

@@ -38,7 +38,7 @@ BASELINES = {
 Array = NDArray[Any]
 
 
-class Word(NamedTuple):
+class ReadWord(NamedTuple):
     story: int
     zone: int
     text: str
@@ -53,7 +53,7 @@ class Gain(NamedTuple):
     slope: float  # milliseconds a unit, summed over the word and its spill-over
 
 
-def read_words(folder: Path) -> list[Word]:
+def read_words(folder: Path) -> list[ReadWord]:
     """The displayed words in order, from the files that `spacy project run fetch` leaves."""
     counts, times = folder / "freqs-1.tsv", folder / "processed_wordinfo.tsv"
     frequencies, words = {}, []
@@ -69,7 +69,7 @@ def read_words(folder: Path) -> list[Word]:
         for number, cells in rows:  # noqa: B007
             row = dict(zip(header, cells))
             key = int(row["item"]), int(row["zone"])
-            words.append(Word(*key, row["word"], frequencies[key], float(row["meanItemRT"])))
+            words.append(ReadWord(*key, row["word"], frequencies[key], float(row["meanItemRT"])))
     except InputError:
         raise
     except (ValueError, LookupError) as error:
@@ -79,7 +79,7 @@ def read_words(folder: Path) -> list[Word]:
     return sorted(words)
 
 
-def predictors(nlp: Language, words: list[Word]) -> dict[str, Array]:
+def predictors(nlp: Language, words: list[ReadWord]) -> dict[str, Array]:
     """A column for each property of a word. Each story is read as running text."""
     rows, positions = [], [-1]
     for _, story in groupby(words, lambda word: word.story):

@@ -27,7 +27,7 @@ from .tagging import TaggingHead
 FORMAT = 1
 LABELLING_BATCH = 1500  # pieces
 # The fused attention kernels are slower on a CPU, most of all in the backward pass.
-_LOADING = {"attn_implementation": "eager", "dtype": torch.float32}
+_LOADING: dict[str, Any] = {"attn_implementation": "eager", "dtype": torch.float32}
 
 
 class Teacher(nn.Module):

@@ -17,7 +17,7 @@ from .. import __version__
 from ..errors import PltagError
 
 
-class Step(NamedTuple):
+class Task(NamedTuple):
     """`function(*arguments)` makes `output`. Each other Path among the arguments is an input."""
 
     output: Path
@@ -41,11 +41,11 @@ class Step(NamedTuple):
         return digest.hexdigest()
 
 
-def run_steps(steps: Sequence[Step], processes: int = 1) -> None:
+def run_steps(steps: Sequence[Task], processes: int = 1) -> None:
     """Each step has a process of its own, so that its memory is returned when it ends."""
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     waiting = list(steps)
-    running: dict[Any, tuple[Any, Step]] = {}
+    running: dict[Any, tuple[Any, Task]] = {}
     try:
         while waiting or running:
             unmade = [step.output for step in (*waiting, *(step for _, step in running.values()))]
@@ -68,7 +68,7 @@ def run_steps(steps: Sequence[Step], processes: int = 1) -> None:
             process.join()
 
 
-def _make(step: Step, title: str) -> None:
+def _make(step: Task, title: str) -> None:
     fingerprint, start = step.fingerprint(), time.monotonic()
     if step.output.exists() and step.receipt.is_file() and step.receipt.read_text() == fingerprint:
         click.echo(f"{title}: up to date", err=True)
@@ -89,7 +89,7 @@ def _make(step: Step, title: str) -> None:
     click.echo(f"{title}: done in {time.monotonic() - start:,.0f} s", err=True)
 
 
-def _needs_any(step: Step, outputs: Sequence[Path]) -> bool:
+def _needs_any(step: Task, outputs: Sequence[Path]) -> bool:
     return any(path.is_relative_to(output) for path in step.inputs for output in outputs)
 
 

@@ -20,7 +20,7 @@ from .assemble import assemble, save
 from .corpus import BLOCK, read_docs
 from .heldout import parse_corpus
 from .recipe import Recipe, with_recipe
-from .scheduler import Step, run_steps
+from .scheduler import Task, run_steps
 
 KINDS = {
     "all": ("parser", "labeler", "reranker", "mst", "cascade"),
@@ -51,7 +51,7 @@ class Plan:
     configs: Path = Path("configs")
     pieces: Path | None = None
     extra: Path | None = None
-    steps: list[Step] = field(default_factory=list)
+    steps: list[Task] = field(default_factory=list)
 
     def add_stages(self, stages: Collection[str]) -> list[Path]:
         """Returns the folders of the stages that go into the pipeline."""
@@ -84,7 +84,7 @@ class Plan:
         if "mst" in stages:
             if made:
                 incremental = self.work / "incremental"
-                self.steps.append(Step(incremental, _join, (incremental, [*made.values()])))
+                self.steps.append(Task(incremental, _join, (incremental, [*made.values()])))
                 shared["paths.dev_parsed"] = self._add_parsing("dev", "reranked", [incremental])
             made["mst"] = self._add_training("mst", shared)
         if "cascade" in stages:
@@ -125,13 +125,13 @@ class Plan:
         path, output = self.configs / f"{config or stage}.cfg", self.work / (name or stage)
         if not path.is_file():
             raise InputError("no such config: run this in the project's folder", path)
-        self.steps.append(Step(output, _train, (path, output, settings)))
+        self.steps.append(Task(output, _train, (path, output, settings)))
         return output / "model-last"
 
     def _add_parsing(self, part: str, suffix: str, models: list[Path]) -> Path:
         output = self.work / f"{part}.{suffix}.spacy"
         self.steps.append(
-            Step(output, parse_corpus, (self.corpus / f"{part}.spacy", output, models))
+            Task(output, parse_corpus, (self.corpus / f"{part}.spacy", output, models))
         )
         return output
 

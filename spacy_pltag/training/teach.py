@@ -17,7 +17,7 @@ from ..propbank.rolesets import Rolesets
 from ..silver.audit import COUNTED, audit
 from ..silver.labels import LabelledText
 from ..silver.library import read_library
-from ..silver.segmentation import Segmenter, Word
+from ..silver.segmentation import PlacedWord, Segmenter
 from ..silver.selection import Selector
 from ..teacher.labelling import label_text
 from ..teacher.runtime import start_torch
@@ -152,12 +152,12 @@ def check(labels: Path, text: Path, recipe: Recipe, encoding: str, output: Path 
     report({"genres": counts}, [["genre", *COUNTED], *rows], output)
 
 
-def _tokeniser(lang: str, is_tokenised: bool) -> Callable[[str], list[Word]]:
+def _tokeniser(lang: str, is_tokenised: bool) -> Callable[[str], list[PlacedWord]]:
     if is_tokenised:
-        return lambda text: [Word(run[0], run.start()) for run in re.finditer(r"\S+", text)]
+        return lambda text: [PlacedWord(run[0], run.start()) for run in re.finditer(r"\S+", text)]
     nlp = spacy.blank(lang)
     tokenizer = make_tokenizer(nlp) if lang == "en" else nlp.tokenizer
-    return lambda text: [Word(t.text, t.idx) for t in tokenizer(text) if not t.is_space]
+    return lambda text: [PlacedWord(t.text, t.idx) for t in tokenizer(text) if not t.is_space]
 
 
 def _summary(scores: dict[str, float]) -> str:

@@ -6,9 +6,10 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from spacy_pltag.analysis import HELD, Analysis, frame_entries, held_entries, lattice_entries
+from spacy_pltag.analysis import Analysis, frame_entries, held_entries, lattice_entries
 from spacy_pltag.components import scorers, store
 from spacy_pltag.evaluation.brackets import bracket_counts, oracle_counts
+from spacy_pltag.evaluation.expectations import calibration_error, role_counts, structure_counts
 from spacy_pltag.evaluation.prefixes import (
     complete_triple_counts,
     incomplete_triple_counts,
@@ -18,7 +19,8 @@ from spacy_pltag.evaluation.prefixes import (
 from spacy_pltag.frames import Argument, Frame
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
-from spacy_pltag.search.lattice import EDGE, ENDING, NO_TEMPLATE, TEMPLATES_PER_WORD, Lattice
+from spacy_pltag.roles.triples import CANDIDATE, HELD
+from spacy_pltag.search.lattice import AWAITED, EDGE, ENDING, Lattice
 from spacy_pltag.sentences import Sentence
 from spacy_pltag.trees import Tree
 
@@ -47,13 +49,15 @@ def analysis(*leaders):
         np.arange(0, 8, 2, dtype="<u4"),
         np.zeros(len(edges), np.float32),
         np.array([(0, 1, 0), (0, 1, 1)], ENDING),
-        [],
-        np.full((3, TEMPLATES_PER_WORD), NO_TEMPLATE, "<u2"),
+        ["VP NP ", "VP PP "],
+        np.array([(2 + (leaders[1] is NOUN), 0, slot, 0.9) for slot in (0, 1)], AWAITED),
     )
-    held = np.array([(0, 0, -1, 0, 1), (0, 0, 1, 1, 3), (1, 2, 1, 2, 3)], HELD)
+    held = np.array([(0, 0, 1, 1, 3), (1, 2, 1, 2, 3)], HELD)
+    candidates = np.array([(0, 0, -1, -1, 0, 0, 0.75), (0, 0, -1, -1, 0, 1, 0.125)], CANDIDATE)
     record = lattice_entries(lattice, np.ones((3, 7), np.float32))
     return Analysis(
-        GOLD.words, record | held_entries(["ARG0", "ARG2"], held) | frame_entries(FRAMES)
+        GOLD.words,
+        record | held_entries(["ARG0", "ARG2"], held, candidates) | frame_entries(FRAMES),
     )
 
 
@@ -81,6 +85,19 @@ def test_prefix_triples():
     assert complete_triple_counts(GOLD, found) == (2, 3, 3)
     # "Dogs" awaits its predicate, rightly; that "chase" awaits an argument is missed.
     assert incomplete_triple_counts(GOLD, found) == (1, 1, 2)
+
+
+def test_slots_and_predictions_are_right_if_the_gold_tree_bears_them_out():
+    counts = structure_counts(CLAUSE, analysis(NOUN, CLAUSE, CLAUSE))
+    assert (counts["slot"], counts["slots"]) == ((1, 2, 2), (2, 3, 3))
+    assert (counts["prediction"], counts["predictions"]) == ((0, 1, 1), (1, 3, 3))
+    assert structure_counts(NOUN, analysis(NOUN, NOUN, NOUN))["prediction"] == (2, 2, 2)
+
+
+def test_candidate_roles_are_scored_with_their_probabilities():
+    counts = role_counts(FRAMES, analysis(CLAUSE, CLAUSE, CLAUSE))
+    assert (counts["missing_predicate"], counts["missing_argument"]) == ((1, 1, 1), (0, 0, 0))
+    assert calibration_error(counts["calibration"]) == pytest.approx((0.25 + 0.125) / 2)
 
 
 def example(words, record=None):

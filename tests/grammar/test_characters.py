@@ -3,8 +3,8 @@ from itertools import islice
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from spacy_pltag.derivation.prefix import replay
 
+from spacy_pltag.derivation.prefix import replay
 from spacy_pltag.errors import InputError
 from spacy_pltag.formats.corpora import read_corpus
 from spacy_pltag.formats.penn import sentence_of

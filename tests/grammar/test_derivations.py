@@ -4,10 +4,10 @@ import nltk
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from spacy_pltag.derivation.prefix import Operation, PrefixTree, replay
-from spacy_pltag.grammar.packing import unpack
 
-from spacy_pltag.derivation.actions import Slot, Step, Template, read_action, read_template
+from spacy_pltag.derivation.actions import Slot, Step, read_action
+from spacy_pltag.derivation.prefix import Operation, PrefixTree, replay
+from spacy_pltag.derivation.unpacking import unpack
 from spacy_pltag.errors import InputError
 from spacy_pltag.frames import Argument, Frame
 from spacy_pltag.grammar.extraction import Grammar
@@ -54,15 +54,14 @@ def test_any_tree_is_rebuilt_through_connected_prefixes(tree, rules):
 
 
 @given(trees)
-def test_unpacking_the_oracles_own_templates_gives_a_valid_derivation(tree):
+def test_a_packed_path_and_its_open_slots_unpack_to_the_oracles_prefixes(tree):
     steps = derive(tree, ENGLISH)
-    templates = [[Template(step.action.tag, step.slots)] for step in steps]
-    packed = [Step(step.site, step.action) for step in steps]
+    packed = [step._replace(slots=None) for step in steps]
     for length in range(1, len(steps) + 1):
-        unpacked = unpack(packed[:length], tree.words, templates)
-        expected = replay(packed[:length], tree.words).to_tree(closed=True)
-        assert replay(unpacked, tree.words).to_tree(closed=True) == expected
-    assert replay(unpack(packed, tree.words, templates, finished=True), tree.words).is_complete
+        prefix = replay(steps[:length], tree.words)
+        unpacked = unpack(packed[:length], prefix.awaited)
+        assert replay(unpacked, tree.words).to_tree() == prefix.to_tree()
+    assert replay(unpack(packed), tree.words).is_complete
 
 
 def test_prefix_trees_mark_predictions_and_slots():
@@ -97,28 +96,14 @@ def test_core_roles_make_slots_and_modifier_roles_do_not():
     assert derivation(text, [frame])[0][1].slots == (Slot("VP", "PP", "to"),)
 
 
-def test_the_template_shown_follows_the_words_read():
-    steps, words = derivation("(TOP (S (NP (PRP I)) (VP (VBP know) (SBAR (IN that)))))")
-    packed = [Step(step.site, step.action) for step in steps]
-    preferences = [[], [read_template("VBP\tVP NP "), read_template("VBP\tVP SBAR ")], []]
-    assert unpack(packed[:2], words, preferences)[1].slots == (Slot("VP", "NP"),)
-    assert unpack(packed, words, preferences)[1].slots == (Slot("VP", "SBAR"),)
-
-
-def test_an_open_slot_lapses_after_three_words_of_other_phrases():
-    steps, words = derivation("(TOP (VP (VBZ is) (RB not) (PP (IN in) (NP (NN town)))))")
-    packed = [Step(step.site, step.action) for step in steps]
-    preferences = [[read_template("VBZ\tVP VP ")], [], [], []]
-    shown = [bool(unpack(packed[:n], words, preferences)[0].slots) for n in (1, 2, 3, 4)]
-    assert shown == [True, True, True, False]
-
-
 @pytest.mark.parametrize(
     ("first", "second"),
     [
         (Step(0, read_action("+NP +DT")), Step(1, read_action("+VP ^VB"))),
         (Step(0, read_action("+PP ^IN"), (Slot("PP", "NP"),)), Step(1, read_action("+."))),
         (Step(0, read_action("+NP ^NN")), Step(0, read_action("^NN"))),
+        (Step(0, read_action("+PP ^IN"), (Slot("PP", "NP"),)), Step(0, read_action("=S ^VB"))),
+        (Step(0, read_action("+PP ^IN")), Step(0, read_action("=NP ^NN"))),
         (Step(0, read_action("+NP ^NN")), Step(5, read_action("+NN"))),
     ],
 )

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy_pltag.search.beam import Search
 
 from spacy_pltag import InputError, PipelineError, Stream
 from spacy_pltag.components.store import analyses, word_tokens
+from spacy_pltag.search.beam import Search
 from spacy_pltag.stream import stream as stream_module
 from spacy_pltag.stream.steps import Word, WordTriple
 

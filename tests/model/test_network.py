@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from spacy_pltag.parser import network
-from spacy_pltag.parser.lstm import Packed, recurrence
 from thinc.api import fix_random_seed
 
 from spacy_pltag.grammar.heads import HeadRules

@@ -5,16 +5,16 @@ import spacy
 import srsly
 from click.testing import CliRunner
 from spacy.tokens import DocBin
-from spacy_pltag.linear.table import WeightTable
-from spacy_pltag.rerank.features import DENSE_GROUPS, GROUPS
-from spacy_pltag.rerank.ranker import RankedWalk, Weights
 
 from spacy_pltag.components import store
 from spacy_pltag.errors import InputError, PipelineError
 from spacy_pltag.evaluation.brackets import bracket_counts
 from spacy_pltag.evaluation.counts import total
+from spacy_pltag.linear.table import WeightTable
 from spacy_pltag.rerank import training
+from spacy_pltag.rerank.features import DENSE_GROUPS, GROUPS
 from spacy_pltag.rerank.joint import joint_best, joint_candidates
+from spacy_pltag.rerank.ranker import RankedWalk, Weights
 from spacy_pltag.search.lattice import Lattice
 from spacy_pltag.studies import ablation
 
@@ -73,8 +73,8 @@ def test_scores_built_step_by_step_are_those_of_each_path_alone(nlp, analysis):
             lattice.offsets.copy(),
             lattice.hindsight[[e for pair in zip(paths[0].edges, path.edges) for e in pair]],
             lattice.endings[[both[-1]["target"][0], both[-1]["target"][1]]],
-            lattice.templates,
-            lattice.preferences,
+            [],
+            lattice.awaited[:0],
         )
         two.offsets[:] = range(0, len(edges) + 1, 2)
         walk = RankedWalk(reranker.walk().model, reranker.weights, 2, 1000, False)

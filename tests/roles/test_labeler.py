@@ -2,9 +2,9 @@ from collections import defaultdict
 
 import pytest
 import spacy
-from spacy_pltag.derivation.prefix import replay
 
 from spacy_pltag.components import store
+from spacy_pltag.derivation.prefix import replay
 from spacy_pltag.errors import InputError
 from spacy_pltag.evaluation.counts import total
 from spacy_pltag.evaluation.roles import argument_counts
@@ -125,7 +125,7 @@ def test_stored_triples_are_the_walks_and_fit_the_prefix_tree(nlp):
             assert sorted(triples, key=str) == sorted(walk.triples(word), key=str)
             assert all(end <= word for t in triples for end in t[1:] if end is not None)
             room = defaultdict(int)
-            for node in replay(analysis.derivation(word), analysis.words).fringe:
+            for node in replay(analysis.derivation(word), analysis.words).constituents().fringe():
                 room[node.head] += len(node.slots) + (node.children[-1].start > (node.head or 0))
             waiting = [t.predicate for t in triples if t.argument is None]
             assert all(waiting.count(predicate) <= room[predicate] for predicate in waiting)

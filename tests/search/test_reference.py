@@ -1,18 +1,21 @@
 """The compiled search against a plain one: floats, whole trees, no caches and no shortcuts."""
 
 from bisect import bisect_right
+from collections import Counter
 
 import numpy as np
 import pytest
 from scipy.special import expit, log_softmax, logsumexp
-from spacy_pltag.derivation.prefix import Node, replay
+
+from spacy_pltag.derivation.actions import Step, read_action, read_slot
+from spacy_pltag.model.layout import HINDSIGHT, KEY_SCALE, KEY_WIDTH, SLOT_FLOOR, Layout
+from spacy_pltag.model.weights import as_floats
 from spacy_pltag.search.beam import Search
 
-from spacy_pltag.derivation.actions import Step, read_action
-from spacy_pltag.model.layout import CEILING, HINDSIGHT, KEY_SCALE, KEY_WIDTH, Layout
-from spacy_pltag.model.weights import as_floats
+from .plain_engine import Node, PlainPrefix
 
-LINKS = "+^!"
+CEILING = 127 / 16
+LINKS = {"+": 0, "=": 0, "^": 1, "!": 2}
 TOLERANCE = 0.3  # nats, for what rounding activations to seven bits can add up to
 SENTENCES = ["The dog wanted to open the old door .", "She zorped a blick", ", the of ."]
 
@@ -31,13 +34,17 @@ class Reference:
             x = np.hstack([self.lookup("embeddings", rows), self.lookup("vectors", pieces) / 2])
             word = self.linear("word", x)
             for i in range(layout.depth):
-                gates = self.linear(f"input{i}", hidden[:i].sum(0)) if i else word[: layout.gates]
+                gates = (
+                    self.linear(f"input{i}", hidden[:i].sum(0))
+                    if i
+                    else word[: layout.encoder_inputs]
+                )
                 a, forget, out, fresh = np.split(gates + self.weights[f"lstm{i}"] @ hidden[i], 4)
                 cells[i] = expit(forget) * cells[i] + expit(a) * np.tanh(fresh)
                 hidden[i] = expit(out) * np.tanh(cells[i])
             self.states.append(hidden.sum(0))
             self.outputs.append(self.linear("state", self.states[-1]))
-            self.outputs[-1][: layout.shared] += word[layout.gates :][: layout.shared]
+            self.outputs[-1][: layout.shared] += word[layout.encoder_inputs :][: layout.shared]
 
     def lookup(self, name, rows):
         return self.weights[name][[row for row in rows if row >= 0]].sum(axis=0)
@@ -45,19 +52,61 @@ class Reference:
     def linear(self, name, x):
         return self.weights[name] @ x + self.biases[name]
 
+    def prefix(self, steps):
+        return PlainPrefix(lambda _, label, tag: self.templates(self.root(label, tag)), steps)
+
+    def root(self, label, tag):
+        wanted = [self.grammar.label_ids[label], self.grammar.label_ids[tag]]
+        return next((p for *key, p in self.grammar.templates.roots.tolist() if key == wanted), 1)
+
+    def outcomes(self, place):
+        """Each one's row, its slot's label or None, whether it is next, and the place after."""
+        tries = self.grammar.templates
+        for row in range(*tries.starts[place : place + 2]):
+            slot, is_next, target = tries.outcomes[row]
+            yield row, read_slot(tries.slots[slot]).label if slot else None, is_next, target
+
+    def templates(self, place):
+        arcs = {label: target for _, label, _, target in self.outcomes(place)} or {None: 1}
+        ends = [()] * (arcs.pop(None, None) is not None)
+        return ends + [(x, *rest) for x, target in arcs.items() for rest in self.templates(target)]
+
+    def next_slots(self, prefix, node):
+        """Each outcome of the node's place, with its probability."""
+        if not node.has_trie:
+            return []
+        ids, tag, child = self.grammar.label_ids, prefix.tags[node.head], node.children[-1]
+        place = self.root(node.label, tag)
+        for filled in node.filled:
+            place = next(target for _, label, _, target in self.outcomes(place) if label == filled)
+        kind = len(ids) + ids[child.label] * 4 + "+^!=".index(child.link)
+        inputs = self.outputs[node.head + 1][self.layout.template]
+        inputs = inputs + self.linear("since", self.states[len(prefix.tags)])
+        hidden = np.clip(inputs + self.lookup("slot_symbols", [ids[tag], kind]), 0, CEILING)
+        outcomes = list(self.outcomes(place))
+        scores = self.linear("templates", hidden)[[row for row, *_ in outcomes]]
+        return list(zip(outcomes, np.exp(scores - logsumexp(scores)))) if outcomes else []
+
+    def events(self, prefix, node):
+        """The probability of an adjunct next, of closing, and of each label filling a slot."""
+        found = dict.fromkeys(["adjoin", None, *self.grammar.templates.slot_labels], 0.0)
+        for (_, label, is_next, _), probability in self.next_slots(prefix, node):
+            found[label if is_next else "adjoin"] += probability
+        return found
+
     def sites(self, prefix):
         """Each open site, lowest first, with the sum of its embeddings."""
-        ids, n, length = self.grammar.label_ids, len(self.grammar.labels), len(prefix.words)
+        ids, n, length = self.grammar.label_ids, len(self.grammar.labels), len(prefix.tags)
 
         def kind(node):
-            return ids[node.label] * 3 + LINKS.index(node.link)
+            return ids[node.label] * 3 + LINKS[node.link]
 
         def siblings(parent):
             left = [0, 0, *map(kind, parent.children[:-1])] if parent else [0, 0]
             return left[-1], left[-2], left[2] if len(left) > 2 else 0
 
         def tag(node):
-            return 0 if node.head is None else ids[prefix.spines[node.head][0].label]
+            return 0 if node.head is None else ids[prefix.tags[node.head]]
 
         def size(words):
             return bisect_right([1, 2, 3, 4, 5, 7, 11, 18], words)
@@ -67,12 +116,12 @@ class Reference:
             parent, grandparent = (prefix.fringe[max(depth - up, 0)] for up in (1, 2))
             group = ids[node.label] * 2 + (length > 0 and not node.is_predicted)
             fields = [
-                (6, group * 3 + LINKS.index(node.link)),
+                (6, group * 3 + LINKS[node.link]),
                 (3, kind(child)),
                 *((3, value) for value in siblings(node)),
                 *((3, value) for value in siblings(parent if depth else None)[:2]),
                 (2, ids[parent.label] * 2 + (parent.head is not None)),
-                (3, ids[grandparent.label] * 3 + LINKS.index(parent.link)),
+                (3, ids[grandparent.label] * 3 + LINKS[parent.link]),
                 (1, tag(node)),
                 (1, tag(child)),
             ]
@@ -85,35 +134,39 @@ class Reference:
             for i, word in enumerate([node.head, start, parent.head, child.head, child.start - 1]):
                 if word is not None:
                     total = total + np.split(self.linear("positions", self.states[word + 1]), 5)[i]
-            yield group, total
-            if node.is_predicted:
+            events = self.events(prefix, node)
+            yield group, total + self.weights["slot_inputs"] @ list(events.values()), events
+            if not node.may_close:
                 return
 
     def classes(self, prefix):
         """log P(class | fringe) and log P(class | earlier words)."""
-        layout, ahead = self.layout, self.outputs[len(prefix.words)][self.layout.shared :]
-        sums = [total[layout.step] + ahead[layout.fringe] for _, total in self.sites(prefix)]
+        layout, ahead = self.layout, self.outputs[len(prefix.tags)][self.layout.shared :]
+        sums = [total[layout.step] + ahead[layout.fringe] for _, total, _ in self.sites(prefix)]
         evidence = self.linear("pooled", np.clip(sums, 0, CEILING).max(axis=0))
         return log_softmax(ahead[layout.classes] + evidence), log_softmax(ahead[layout.classes])
 
     def steps(self, steps, tag, name, context, columns):
         """The log probability of each step that the plain prefix tree accepts."""
-        scores, below = {}, 0.0
-        for height, (group, total) in enumerate(self.sites(replay(steps, self.words))):
+        scores, below, prefix = {}, 0.0, self.prefix(steps)
+        for height, (group, total, events) in enumerate(self.sites(prefix)):
+            paid = {key: np.log(p + SLOT_FLOOR) * any(events.values()) for key, p in events.items()}
             site, word = total[columns], context[: len(total[columns])]
             rows = self.linear(name, np.clip((site + word)[:-KEY_WIDTH], 0, CEILING))
             affinity = KEY_SCALE * site[-KEY_WIDTH:] @ word[-KEY_WIDTH:]
             for row in np.flatnonzero(self.grammar.sites == group):
-                step = Step(height, read_action(self.derivation.actions[row]))
-                if step.action.tag == tag and is_valid([*steps, step], self.words):
-                    scores[step] = rows[row] + affinity + below
-            below += rows[-1]
+                step = Step(height, read_action(self.grammar.actions[row]), None)
+                if step.action.tag == tag and prefix.allows(step):
+                    event = step.action.path[0][1] if step.fills_slot else "adjoin"
+                    event = None if step.action.wrap else event
+                    scores[step] = rows[row] + affinity + below + paid[event]
+            below += rows[-1] + paid[None]
         return {step: score - logsumexp(list(scores.values())) for step, score in scores.items()}
 
     def continuations(self, steps):
         """What each next step adds to a hypothesis, and its tag's distance from the likeliest."""
         layout, now = self.layout, self.outputs[len(steps) + 1]
-        expected, prior = self.classes(replay(steps, self.words))
+        expected, prior = self.classes(self.prefix(steps))
         own = {route.tag: route.word_class for route in self.lexicon.routes(self.words[len(steps)])}
         tags = now[layout.tags] - now[layout.tags].max()
         for index, tag in enumerate(self.grammar.tags):
@@ -129,14 +182,6 @@ class Reference:
         tags = context[self.layout.hindsight_width + KEY_WIDTH :][: self.layout.n_tags]
         found = self.steps(steps, tag, "hindsight", context, slice(self.layout.site_width, None))
         return found[step] + log_softmax(tags)[self.grammar.tag_ids[tag]]
-
-
-def is_valid(steps, words):
-    try:
-        replay(steps, words)
-    except ValueError:
-        return False
-    return True
 
 
 def searched(tiny_parser, text, beam=10, threshold=8.0):
@@ -183,10 +228,27 @@ def test_each_column_holds_the_best_steps_with_their_scores(tiny_parser, text):
 
 
 @pytest.mark.parametrize("text", SENTENCES)
+def test_a_slot_is_shown_when_it_is_more_likely_than_not(tiny_parser, text):
+    _, lattice, reference = searched(tiny_parser, text)
+    for word in range(len(lattice)):
+        for state, (steps, _) in enumerate(state_paths(lattice, word)):
+            prefix, slots = (
+                reference.prefix(steps),
+                lattice.open_slots(lattice.best_edges(word, state)),
+            )
+            for height, node in enumerate(reversed(prefix.fringe)):
+                shown = next((slot.label for at, slot in slots if at == height), None)
+                shares = Counter()
+                for (_, label, _, _), probability in reference.next_slots(prefix, node):
+                    shares[label] += probability * bool(label)
+                assert shares[shown] > 0.45 if shown else max(shares.values(), default=0) < 0.55
+
+
+@pytest.mark.parametrize("text", SENTENCES)
 def test_endings_and_hindsight(tiny_parser, text):
     _, lattice, reference = searched(tiny_parser, text)
     for (steps, _), ending in zip(state_paths(lattice, len(lattice) - 1), lattice.endings):
-        prefix = replay(steps, reference.words)
+        prefix = reference.prefix(steps)
         assert ending["complete"] == prefix.is_complete
         assert ending["score"] == pytest.approx(reference.classes(prefix)[0][-1], abs=TOLERANCE)
     path = lattice.best_finished().edges
@@ -200,7 +262,7 @@ def test_syntactic_surprisal_of_a_one_tag_word_is_that_of_its_tag(tiny_parser, t
     search, lattice, reference = searched(tiny_parser, text)
     lexicon, weights, checked = reference.lexicon, np.ones(1), 0
     for index, word in enumerate(reference.words):
-        prefixes = [replay(steps, reference.words) for steps, _ in state_paths(lattice, index - 1)]
+        prefixes = [reference.prefix(steps) for steps, _ in state_paths(lattice, index - 1)]
         classes = weights @ np.exp([reference.classes(prefix)[0] for prefix in prefixes])
         if len(tags := {route.tag for route in lexicon.routes(word)}) == 1:
             tag = tags.pop()

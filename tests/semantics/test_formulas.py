@@ -102,7 +102,9 @@ def test_an_end_that_the_tree_does_not_predict_gets_a_variable():
 
 
 def test_an_object_needs_no_slot():
-    steps = [step._replace(slots=(), fills_slot=False) for step in derive(BUTTER, RULES)]
+    steps = [
+        step._replace(slots=(), action=step.action.filling(False)) for step in derive(BUTTER, RULES)
+    ]
     assert "Butter(x3) & Object(e2,x3)" in str(compose(BUTTER.words, steps))
 
 

@@ -4,10 +4,10 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from spacy_pltag.teacher.cky import best_spans
 
 from spacy_pltag.cascade.arborescence import best_arborescence
 from spacy_pltag.teacher.chains import chains_of, tree_of
+from spacy_pltag.teacher.cky import best_spans
 
 
 def cross(a, b):

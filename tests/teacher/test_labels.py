@@ -9,10 +9,10 @@ import srsly
 
 from spacy_pltag.components.tokenizer import make_tokenizer
 from spacy_pltag.errors import InputError, ModelError
-from spacy_pltag.formats.documents.passages import PARAGRAPH, Passage
+from spacy_pltag.formats.documents.passages import PARAGRAPH, TextBlock
 from spacy_pltag.silver.labels import MANIFEST, LabelledText
 from spacy_pltag.silver.library import Text, read_library
-from spacy_pltag.silver.segmentation import Segmenter, Word
+from spacy_pltag.silver.segmentation import PlacedWord, Segmenter
 from spacy_pltag.silver.selection import Selector, in_balanced_order
 from spacy_pltag.silver.standoff import pack_shard
 
@@ -20,11 +20,13 @@ from spacy_pltag.silver.standoff import pack_shard
 @pytest.fixture
 def selector(sample):
     tokenizer = make_tokenizer(spacy.blank("en"))
-    return Selector(lambda text: [Word(t.text, t.idx) for t in tokenizer(text)], Segmenter(sample))
+    return Selector(
+        lambda text: [PlacedWord(t.text, t.idx) for t in tokenizer(text)], Segmenter(sample)
+    )
 
 
 def document(text, genre="prose", number=0):
-    return Text("a.txt", "plain", number, genre, [Passage(PARAGRAPH, text)])
+    return Text("a.txt", "plain", number, genre, [TextBlock(PARAGRAPH, text)])
 
 
 def kept(selector, *texts):

@@ -7,12 +7,12 @@ import pytest
 import spacy
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
-from spacy_pltag.rerank.features import GROUPS, ROLE_GROUPS
 
 from spacy_pltag.cli import main as pltag
 from spacy_pltag.cli.output import write_sentences
 from spacy_pltag.components import store
 from spacy_pltag.formats.corpora import read_corpus
+from spacy_pltag.rerank.features import GROUPS, ROLE_GROUPS
 from spacy_pltag.training.corpus import read_docs
 
 

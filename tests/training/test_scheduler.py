@@ -4,7 +4,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from spacy_pltag.errors import InputError, PltagError
-from spacy_pltag.training.scheduler import Step, run_steps
+from spacy_pltag.training.scheduler import Task, run_steps
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only a fork can see these steps")
 
@@ -27,7 +27,7 @@ def make(tmp_path):
         log.write_text("")
         graph = {"d": "bc", "c": "y", "b": "a", "a": "x"}
         steps = [
-            Step(tmp_path / name, join, (tmp_path / name, [tmp_path / n for n in needs], str(log)))
+            Task(tmp_path / name, join, (tmp_path / name, [tmp_path / n for n in needs], str(log)))
             for name, needs in graph.items()
         ]
         run_steps(steps, processes)
@@ -61,5 +61,5 @@ def test_a_step_has_one_blas_thread(tmp_path):
     def count(output):
         output.write_text(str(max(pool["num_threads"] for pool in threadpool_info())))
 
-    run_steps([Step(tmp_path / "threads", count, (tmp_path / "threads",))])
+    run_steps([Task(tmp_path / "threads", count, (tmp_path / "threads",))])
     assert (tmp_path / "threads").read_text() == "1"

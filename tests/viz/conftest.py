@@ -7,12 +7,13 @@ import threading
 import numpy as np
 import pytest
 
-from spacy_pltag.analysis import HELD, Analysis, frame_entries, held_entries, lattice_entries
-from spacy_pltag.derivation.actions import Template
+from spacy_pltag.analysis import Analysis, frame_entries, held_entries, lattice_entries
+from spacy_pltag.derivation.prefix import PrefixTree
 from spacy_pltag.frames import Argument, Frame
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
-from spacy_pltag.search.lattice import EDGE, ENDING, NO_TEMPLATE, TEMPLATES_PER_WORD, Lattice
+from spacy_pltag.roles.triples import CANDIDATE, HELD
+from spacy_pltag.search.lattice import AWAITED, EDGE, ENDING, Lattice
 from spacy_pltag.trees import Tree
 from spacy_pltag.viz.server import LiveServer
 
@@ -23,34 +24,38 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 def analysis_of(trees, frames=()):
     """A beam that holds these trees, best first. Word i has a surprisal of i + 1 bits."""
     rules, words = HeadRules.load("english"), trees[0].words
-    actions, templates, edges = [], [], []
-    preferences = np.full((len(words), TEMPLATES_PER_WORD), NO_TEMPLATE, "<u2")
+    actions, slots, edges, awaited = [], [], [], []
+    prefixes = [PrefixTree() for _ in trees]
     for word, steps in enumerate(zip(*(derive(tree, rules, frames) for tree in trees))):
-        for state, step in enumerate(steps):
+        for state, (step, prefix) in enumerate(zip(steps, prefixes)):
+            prefix.apply(step, "")
+            for height, slot in prefix.awaited:
+                awaited.append((len(edges), height, len(slots), 1))
+                slots.append(str(slot))
             score = 0 if word else -state
             edges.append((state if word else 0, state, step.site, len(actions), score, 0))
-            preferences[word, state] = len(templates)
             actions.append(str(step.action))
-            templates.append(str(Template(step.action.tag, step.slots)))
     lattice = Lattice(
         actions=actions,
         edges=np.array(edges, EDGE),
         offsets=np.arange(len(words) + 1, dtype="<u4") * len(trees),
         hindsight=np.empty(0, "<f4"),
         endings=np.array([(0, True, rank) for rank in range(len(trees))], ENDING),
-        templates=templates,
-        preferences=preferences,
+        slots=slots,
+        awaited=np.array(awaited, AWAITED),
     )
     measures = np.array([[i + 1, 1, i, 0, 0, i + 1, 0] for i in range(len(words))], "<f4")
-    roles, held = [], []
+    roles, held, candidates = [], [], []
     for frame in frames:
         for arg in frame.args:
             both = max(arg.head, frame.predicate)
             held.append((len(roles), arg.head, frame.predicate, both, len(words)))
-            held.append((len(roles), -1, frame.predicate, frame.predicate, arg.head))
+            for word in range(frame.predicate, arg.head):
+                candidates.append((word, -1, frame.predicate, -1, len(roles), len(roles), 0.9))
             roles.append(arg.role)
     record = lattice_entries(lattice, measures) | frame_entries(frames)
-    return Analysis(words, record | held_entries(roles, np.array(held, HELD)))
+    rows = np.array(held, HELD), np.array(candidates, CANDIDATE)
+    return Analysis(words, record | held_entries(roles, *rows))
 
 
 @pytest.fixture(scope="session")

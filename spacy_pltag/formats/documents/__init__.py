@@ -9,10 +9,10 @@ from pathlib import Path
 from ...errors import InputError
 from .collections import read_casino, read_clinc, read_disfl_qa, read_qmsum, read_wikipedia
 from .markup import read_html, read_markdown
-from .passages import Document, Passage, cleaned
+from .passages import Document, TextBlock, cleaned
 from .plain import read_plain
 
-READERS: dict[str, Callable[[Path, str | None], Iterable[Iterable[Passage]]]] = {
+READERS: dict[str, Callable[[Path, str | None], Iterable[Iterable[TextBlock]]]] = {
     "plain": read_plain,
     "markdown": read_markdown,
     "html": read_html,

@@ -7,7 +7,7 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 from ..decoding import read_chunks
-from .passages import BULLET, HEADING, NUMBERED, PARAGRAPH, Passage
+from .passages import BULLET, HEADING, NUMBERED, PARAGRAPH, TextBlock
 
 _HEADINGS = {f"h{level}" for level in range(1, 7)}
 _LISTS = {"ul": BULLET, "ol": NUMBERED}
@@ -20,11 +20,11 @@ _TITLE = re.compile(r"""^title *[:=] *["']?(.*?)["']? *$""", re.M)
 _TEMPLATE_TAG = re.compile(r"\{\{.{0,600}?\}\}|\{%.{0,600}?%\}|\{:[^{}]{0,200}\}", re.S)
 
 
-def read_html(path: Path, encoding: str | None) -> list[list[Passage]]:
+def read_html(path: Path, encoding: str | None) -> list[list[TextBlock]]:
     return [_Prose("".join(read_chunks(path, encoding))).passages]
 
 
-def read_markdown(path: Path, encoding: str | None) -> list[list[Passage]]:
+def read_markdown(path: Path, encoding: str | None) -> list[list[TextBlock]]:
     """A title in the front matter is the first heading. A site generator's tags are dropped."""
     text, titles = "".join(read_chunks(path, encoding)), []
     if front := _FRONT_MATTER.match(text):
@@ -36,7 +36,7 @@ def read_markdown(path: Path, encoding: str | None) -> list[list[Passage]]:
 class _Prose(HTMLParser):
     def __init__(self, markup: str):
         super().__init__()
-        self.passages: list[Passage] = []
+        self.passages: list[TextBlock] = []
         self._pieces: list[str] = []
         self._lists: list[str] = []
         self._hidden: list[str] = []
@@ -75,6 +75,6 @@ class _Prose(HTMLParser):
 
     def _end_passage(self) -> None:
         if text := "".join(self._pieces).strip():
-            self.passages.append(Passage(self._kind, text))
+            self.passages.append(TextBlock(self._kind, text))
             self._kind = PARAGRAPH
         self._pieces.clear()

@@ -12,27 +12,28 @@ _GAP = re.compile(r"(?<=[“‘(\[]) | (?=[”)\]])|(?<=[^\W\d]{2}) (?=[,;.](?: 
 _NOTE_NUMBER = re.compile(r"(?<=[a-z]{4}[.?!,])\d{1,3}(?= |$)|(?<=[a-z][.?!,]”)\d{1,3}(?= |$)")
 
 
-class Passage(NamedTuple):
+class TextBlock(NamedTuple):
     """No sentence runs from one passage into the next. A list item has lost its marker."""
 
     kind: str
     text: str
 
 
-Document = list[Passage]
+Document = list[TextBlock]
 
 
-def cleaned(passages: Iterable[Passage]) -> Document:
+def cleaned(passages: Iterable[TextBlock]) -> Document:
     r"""With single spaces, and without unseen characters, footnote numbers and empty passages.
 
-    >>> cleaned([Passage(PARAGRAPH, "It “ works”\n , they said.12 Go\u00adod."), Passage(TURN, "")])
-    [Passage(kind='paragraph', text='It “works” , they said. Good.')]
+    >>> paragraph = TextBlock(PARAGRAPH, "It “ works”\n , they said.12 Go\u00adod.")
+    >>> cleaned([paragraph, TextBlock(TURN, "")])
+    [TextBlock(kind='paragraph', text='It “works” , they said. Good.')]
     """
     document = []
     for kind, text in passages:
         text = _NOTE_NUMBER.sub("", _GAP.sub("", " ".join(_UNSEEN.sub("", text).split())))
         if any(map(str.isalnum, text)):
-            document.append(Passage(kind, text))
+            document.append(TextBlock(kind, text))
     return document
 
 

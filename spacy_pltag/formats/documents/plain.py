@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from ..decoding import read_lines
-from .passages import BULLET, HEADING, NUMBERED, PARAGRAPH, Passage
+from .passages import BULLET, HEADING, NUMBERED, PARAGRAPH, TextBlock
 
 WIDEST_WRAP = 130  # characters
 LONGEST_HEADING = 14  # words
@@ -15,7 +15,7 @@ _MARKER = re.compile(r"(?P<bullet>[•▪◦●]\s*|[-*]\s+)|\(?\d{1,2}[.)]\s+(?
 _ENDS_SENTENCE = re.compile(r"[.?!:。？！][\"'”’)\]]*\d{0,3}$")
 
 
-def read_plain(path: Path, encoding: str | None) -> list[list[Passage]]:
+def read_plain(path: Path, encoding: str | None) -> list[list[TextBlock]]:
     lines = list(read_lines(path, encoding))
     return [[_passage(" ".join(group)) for group in _grouped(lines, _wrap_width(lines))]]
 
@@ -60,8 +60,8 @@ def _goes_on(group: list[str], line: str, width: int) -> bool:
     return not is_heading or group[0].endswith(",")
 
 
-def _passage(text: str) -> Passage:
+def _passage(text: str) -> TextBlock:
     if marker := _MARKER.match(text):
-        return Passage(BULLET if marker["bullet"] else NUMBERED, text[marker.end() :])
+        return TextBlock(BULLET if marker["bullet"] else NUMBERED, text[marker.end() :])
     is_short = len(text.split()) <= LONGEST_HEADING and not text[0].islower()
-    return Passage(HEADING if is_short and text[-1].isalnum() else PARAGRAPH, text)
+    return TextBlock(HEADING if is_short and text[-1].isalnum() else PARAGRAPH, text)
