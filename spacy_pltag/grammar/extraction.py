@@ -116,7 +116,8 @@ def parts_of(steps: Iterable[Step]) -> Iterator[tuple[Use, list[Template]]]:
     """What each step of a derivation takes from the grammar."""
     prefix = PrefixTree()
     for step in steps:
-        use = *prefix.site(step.site), step.action
+        label, has_head = prefix.site(step.site)
+        use = label, has_head, step.action
         prefix.apply(step, "")
         tag, slots = step.action.tag, step.slots or ()
         labels = dict.fromkeys(prefix.spine)

@@ -101,8 +101,8 @@ def train_labeller(
     parsed = [(sentence, parse) for sentence, parse in zip(sentences, parses) if parse]
     model = RoleModel(symbols, roles, word_roles, entries, tables, THRESHOLD)
     more_entries, examples = candidate_examples(parsed or paths, model)
-    for keys, role in examples:
-        expectations.add(keys, len(roles) if role is None else ids[role])
+    for keys, name in examples:
+        expectations.add(keys, len(roles) if name is None else ids[name])
     tables["expectations"] = expectations.fit(len(roles) + 1, **FITTING["expectations"])
     return RoleModel(symbols, roles, word_roles, entries + more_entries, tables, THRESHOLD)
 
