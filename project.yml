@@ -19,6 +19,8 @@ vars:
   encoder: ""
   words: 5000000
   labels: labels
+  # A folder of such labels, for the pipeline to learn from beside its treebank.
+  learn_from: ""
   # Where things go, and how they are made.
   work: .
   pipeline: spacy_pltag/models/en
@@ -70,6 +72,7 @@ commands:
         python -m spacy_pltag.training.stages all "${vars.work}/corpus" "${vars.work}/training/en"
         "${vars.pipeline}" --recipe "${vars.english_recipe}" --processes ${vars.processes}
         --extra "${vars.work}/corpus/gum.spacy" --vectors "${vars.work}/assets/vectors"
+        --labels "${vars.learn_from}" --text "${vars.work}/assets/text"
 
   - name: evaluate
     help: Score the pipeline on the test set, and write its model card
@@ -237,6 +240,7 @@ commands:
         python -m spacy_pltag.training.stages roles "${vars.own}/corpus" "${vars.own}/stages"
         "${vars.own}/pipeline" --name ${vars.name} --recipe "${vars.recipe}" --lang "${vars.lang}"
         --head-rules "${vars.head_rules}" --vectors "${vars.vectors}" --processes ${vars.processes}
+        --labels "${vars.learn_from}" --text "${vars.text}"
 
   - name: train-trees
     help: Train the parser and the reranker
@@ -245,6 +249,7 @@ commands:
         python -m spacy_pltag.training.stages trees "${vars.own}/corpus" "${vars.own}/stages"
         "${vars.own}/pipeline" --name ${vars.name} --recipe "${vars.recipe}" --lang "${vars.lang}"
         --head-rules "${vars.head_rules}" --vectors "${vars.vectors}" --processes ${vars.processes}
+        --labels "${vars.learn_from}" --text "${vars.text}"
 
   - name: train-dependencies
     help: Train the dependency parser and the cascade

@@ -72,9 +72,14 @@ class Analysis:
         if "preferences" in record:
             preferences = _array(record["preferences"], "<u2").reshape(len(self.words), -1)
             return PreferenceLattice(
-                *paths, [], np.empty(0, AWAITED), record["templates"], preferences
+                *paths,
+                [],
+                np.empty(0, AWAITED),
+                templates=record["templates"],
+                preferences=preferences,
             )
-        return Lattice(*paths, record["slots"], _array(record["awaited"], AWAITED))
+        awaited = _array(record["awaited"], AWAITED)
+        return Lattice(*paths, record["slots"], awaited, _array(record["revised"], "<f4"))
 
     @cached_property
     def ranking(self) -> Ranking | None:
@@ -85,6 +90,7 @@ class Analysis:
             _array(record["ranked"], RANKED),
             _array(record["ranked_columns"], "<u4"),
             _array(record["finished"], FINISHED),
+            _array(record.get("finished_edges", ""), "<u4").reshape(-1, len(self.words)),
         )
 
     @cached_property
@@ -216,6 +222,7 @@ def lattice_entries(lattice: Lattice, measures: NDArray[np.float32]) -> dict[str
         "columns": _text(lattice.offsets),
         "hindsight": _text(lattice.hindsight),
         "endings": _text(lattice.endings),
+        "revised": _text(lattice.revised),
         "slots": lattice.slots,
         "awaited": _text(lattice.awaited),
         "measures": _text(measures),
@@ -227,6 +234,7 @@ def ranking_entries(ranking: Ranking) -> dict[str, Any]:
         "ranked": _text(ranking.hypotheses),
         "ranked_columns": _text(ranking.offsets),
         "finished": _text(ranking.finished),
+        "finished_edges": _text(ranking.finished_edges),
     }
 
 

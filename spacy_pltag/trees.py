@@ -53,11 +53,7 @@ class Tree:
 
     def walk(self) -> Iterator["Tree"]:
         """Every node, parents first, from left to right."""
-        stack = [self]
-        while stack:
-            node = stack.pop()
-            yield node
-            stack.extend(reversed(node.children))
+        return preorder(self)
 
     def spans(self) -> Iterator[tuple["Tree", int, int]]:
         """Every node with the words it covers, children first."""
@@ -183,6 +179,15 @@ class Tree:
 
     def _repr_html_(self) -> str:
         return draw_tree(self)
+
+
+def preorder(root: Any) -> Iterator[Any]:
+    """Of any node that has `children`."""
+    stack = [root]
+    while stack:
+        node = stack.pop()
+        yield node
+        stack.extend(reversed(node.children))
 
 
 def escape(word: str) -> str:

@@ -81,6 +81,7 @@ def tiny_parser(sample_examples, piece_vectors):
     fix_random_seed(0)
     nlp = spacy.blank("en")
     widths = ["width", "hidden_width", "hindsight_width", "embed_width", "vector_width"]
+    widths += ["phrase_width", "backward_width"]
     parser = nlp.add_pipe("pltag_parser", config={"model": dict.fromkeys(widths, 32)})
     examples, optimizer = sample_examples(nlp), Adam(0.01)
     parser.initialize(lambda: examples, vectors=piece_vectors, word_classes=8)

@@ -11,7 +11,7 @@ import spacy_pltag
 
 PACKAGE = Path(spacy_pltag.__file__).parent
 LAYERS = [
-    *("cli", "studies", "training", "teacher", "silver", "stream", "components", "viz"),
+    *("cli", "studies", "training", "teacher student", "silver", "stream", "components", "viz"),
     *("evaluation", "formats", "semantics", "analysis", "migrations", "rerank cascade", "roles"),
     *("search", "model", "grammar variants", "derivation propbank", "linear"),
 ]

@@ -12,7 +12,7 @@ from ..analysis import Analysis, frame_entries, held_entries
 from ..derivation.actions import Step
 from ..errors import InputError, PipelineError
 from ..grammar.heads import HeadRules
-from ..migrations.labellers import add_open_ends
+from ..migrations.linear_models import add_open_ends
 from ..propbank.rolesets import Rolesets
 from ..roles.lexicon import cluster_vectors
 from ..roles.propagation import RoleModel
@@ -24,7 +24,28 @@ from . import store
 from .base import Component
 
 
-class IncrementalLabeler(Component):
+class LatticeReader(Component):
+    """A component that adds to each sentence's record from its lattice."""
+
+    def entries(self, analysis: Analysis) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def __call__(self, doc: Doc) -> Doc:
+        sentences = parsed_sentences(doc, self.name)
+        self.set_annotations(sentences, self.predict([stored.analysis for stored in sentences]))
+        return doc
+
+    def predict(self, analyses: Sequence[Analysis]) -> list[dict[str, Any]]:
+        return list(map(self.entries, analyses))
+
+    def set_annotations(
+        self, sentences: Sequence[store.Stored], entries: Sequence[dict[str, Any]]
+    ) -> None:
+        for stored, more in zip(sentences, entries):
+            store.update(stored, more)
+
+
+class IncrementalLabeler(LatticeReader):
     """Gives each word's best analysis its triples, and the finished one its frames."""
 
     factory = "isrl_labeler"
@@ -48,25 +69,10 @@ class IncrementalLabeler(Component):
         """The walk along any derivation, whole or not: ask it for `triples(word)`."""
         return self.walk().read(Lattice.of_derivation(steps), words)
 
-    def __call__(self, doc: Doc) -> Doc:
-        sentences = parsed_sentences(doc, self.name)
-        self.set_annotations(sentences, self.predict([stored.analysis for stored in sentences]))
-        return doc
-
-    def predict(self, analyses: Sequence[Analysis]) -> list[dict[str, Any]]:
-        entries = []
-        for analysis in analyses:
-            if "ranked" in analysis.record:
-                raise PipelineError(f"'{self.name}' must come before 'pltag_reranker': move it up")
-            lattice = analysis.require_lattice()
-            entries.append(role_entries(self.walk().read(lattice, analysis.words), lattice.endings))
-        return entries
-
-    def set_annotations(
-        self, sentences: Sequence[store.Stored], entries: Sequence[dict[str, Any]]
-    ) -> None:
-        for stored, more in zip(sentences, entries):
-            store.update(stored, more)
+    def entries(self, analysis: Analysis) -> dict[str, Any]:
+        if "ranked" in analysis.record:
+            raise PipelineError(f"'{self.name}' must come before 'pltag_reranker': move it up")
+        return role_entries(self.walk().read(analysis.require_lattice(), analysis.words))
 
     def initialize(
         self,
@@ -100,9 +106,9 @@ class IncrementalLabeler(Component):
         self._role_model = restore_model(state)
 
 
-def role_entries(walk: Walk, endings: Any) -> dict[str, Any]:
-    """What a walk adds to its sentence's record, if the sentence ends here."""
-    return held_entries(walk.model.roles, *walk.prefix_rows()) | frame_entries(walk.frames(endings))
+def role_entries(walk: Walk) -> dict[str, Any]:
+    """What a walk adds to its sentence's record."""
+    return held_entries(walk.model.roles, *walk.prefix_rows()) | frame_entries(walk.frames())
 
 
 def parsed_sentences(doc: Doc, needed_by: str) -> list[store.Stored]:

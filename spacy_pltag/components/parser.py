@@ -134,7 +134,7 @@ class PLTAGParser(Component):
         sets_tags = self.overwrite or "tag" in owned or not doc.has_annotation("TAG")
         sets_starts = not self._has_boundaries(doc)
         # Finish every search first, so that an error leaves the Doc as it was.
-        results = [(tokens, self.entries(search), search.tags()) for tokens, search in sentences]
+        results = [(tokens, *self._finish(search)) for tokens, search in sentences]
         store.clear(doc)
         for tokens, record, tags in results:
             record["owned"] = sorted({*owned, "tag"} if sets_tags else owned)
@@ -144,9 +144,11 @@ class PLTAGParser(Component):
         if sets_starts:
             set_sentence_starts(doc, [tokens[0].i for tokens, _, _ in results])
 
-    def entries(self, search: Search) -> dict[str, Any]:
-        """What a finished search adds to its sentence's record."""
-        return lattice_entries(search.lattice(), search.measure_table()) | {"k_best": self.k_best}
+    def _finish(self, search: Search) -> tuple[dict[str, Any], list[str]]:
+        """What a search adds to its sentence's record, and the best analysis's tags."""
+        lattice = search.lattice()
+        entries = lattice_entries(lattice, search.measure_table()) | {"k_best": self.k_best}
+        return entries, lattice.tags(lattice.best_finished().edges)
 
     def initialize(
         self,
@@ -227,6 +229,12 @@ class PLTAGParser(Component):
         self._trainer = None
         self.rules, self.spoken_share = HeadRules(**state["rules"]), state["spoken_share"]
         self.breaks_need_space = state["breaks_need_space"]
+
+    def take_network(self, network: Scorer, rules: HeadRules, spoken_share: float) -> None:
+        """Use weights that were trained outside `update`."""
+        self._network, self._trainer, self.has_weights = network, None, True
+        self.rules, self.spoken_share = rules, spoken_share
+        self.breaks_need_space = self.vocab.writing_system.get("has_letters", True)
 
     def _require_trainer(self) -> "Trainer":
         from ..model.trainer import Trainer

@@ -13,11 +13,20 @@ def parser_network(
     hindsight_width: int = 160,
     embed_width: int = 96,
     vector_width: int = 128,
+    phrase_width: int = 0,
+    backward_width: int = 0,
 ) -> Model:
     from ..model import architecture
 
     return architecture.parser_network(
-        depth, width, hidden_width, hindsight_width, embed_width, vector_width
+        depth,
+        width,
+        hidden_width,
+        hindsight_width,
+        embed_width,
+        vector_width,
+        phrase_width,
+        backward_width,
     )
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, Optional, Union
 
 from spacy.language import Language
-from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..analysis import Analysis, ranking_entries
 from ..errors import InputError, PipelineError
 from ..grammar.heads import HeadRules
+from ..migrations.linear_models import add_final_features
 from ..rerank.features import GROUPS, ROLE_GROUPS, group_mask
 from ..rerank.ranker import RankedWalk, Weights
 from ..rerank.training import (
@@ -24,15 +24,15 @@ from ..rerank.training import (
 )
 from ..roles.propagation import RoleModel
 from . import store
-from .base import Component
-from .labeler import IncrementalLabeler, gold_and_parsed, parsed_sentences, role_entries
+from .labeler import IncrementalLabeler, LatticeReader, gold_and_parsed, role_entries
 from .parser import set_tags
 
 
-class Reranker(Component):
+class Reranker(LatticeReader):
     """Reorders each word's hypotheses. docs/components.md describes the settings."""
 
     factory = "pltag_reranker"
+    migrations = (add_final_features,)
     weights: Weights
     _plain_model: RoleModel | None  # None if it was trained beside a labeller
 
@@ -65,25 +65,12 @@ class Reranker(Component):
         width = max(self.width, parser.k_best if parser else 0)
         return RankedWalk(model, self.weights, width, self.margin, self.prune)
 
-    def __call__(self, doc: Doc) -> Doc:
-        sentences = parsed_sentences(doc, self.name)
-        self.set_annotations(sentences, self.predict([stored.analysis for stored in sentences]))
-        return doc
-
-    def predict(self, analyses: Sequence[Analysis]) -> list[dict[str, Any]]:
-        entries = []
-        for analysis in analyses:
-            if "heads" in analysis.record:
-                raise PipelineError(f"'{self.name}' must come before 'mst_parser': move it up")
-            lattice = analysis.require_lattice()
-            walk = self.walk().read(lattice, analysis.words)
-            entries.append(self.entries(walk, lattice.endings, "held" in analysis.record))
-        return entries
-
-    def entries(self, walk: RankedWalk, endings: Any, with_roles: bool) -> dict[str, Any]:
-        """What a walk adds to its sentence's record, if the sentence ends here."""
-        entries = ranking_entries(walk.ranking(endings))
-        return entries | role_entries(walk, endings) if with_roles else entries
+    def entries(self, analysis: Analysis) -> dict[str, Any]:
+        if "heads" in analysis.record:
+            raise PipelineError(f"'{self.name}' must come before 'mst_parser': move it up")
+        walk = self.walk().read(analysis.require_lattice(), analysis.words)
+        entries = ranking_entries(walk.ranking())
+        return entries | role_entries(walk) if "held" in analysis.record else entries
 
     def set_annotations(
         self, sentences: Sequence[store.Stored], entries: Sequence[dict[str, Any]]

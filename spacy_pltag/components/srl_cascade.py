@@ -14,7 +14,7 @@ from ..analysis import Analysis, frame_entries
 from ..cascade.roles import CascadeModel, InferenceSettings
 from ..errors import InputError, PipelineError
 from ..frames import Frame
-from ..migrations.labellers import keep_span_heads
+from ..migrations.linear_models import keep_span_heads
 from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from . import store

@@ -31,6 +31,11 @@ class Action(NamedTuple):
         return self.path[-1][1]
 
     @property
+    def phrases(self) -> tuple[str, ...]:
+        """The labels of the nodes that it makes, but for the tag."""
+        return self.wrap + tuple(label for _, label in self.path[:-1])
+
+    @property
     def spine_start(self) -> int:
         """Where in the path the word's own spine begins. The nodes before that are predicted."""
         start = len(self.path) - 1

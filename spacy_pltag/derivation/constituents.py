@@ -1,6 +1,5 @@
 """What a prefix tree says of its nodes and steps, as plain data."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -36,14 +35,6 @@ class Constituent:
     @property
     def is_predicted(self) -> bool:
         return self.head is None and self.label != TOP
-
-    def walk(self) -> Iterator["Constituent"]:
-        """Every node, parents first, from left to right."""
-        stack = [self]
-        while stack:
-            node = stack.pop()
-            yield node
-            stack.extend(reversed(node.children))
 
     def fringe(self) -> list["Constituent"]:
         """Of the root: the phrases over the last word, from the top down."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from ..trees import preorder
 from .actions import FILLER, HEAD, Slot, Step
 from .constituents import Constituent
 from .prefix import replay
@@ -35,7 +36,7 @@ def slot_holders(root: Constituent) -> Iterator[tuple[int, Constituent]]:
     """The spine nodes that may have slots, with their heads: of each label, the lowest."""
     lowest = {
         (node.head, node.label): node
-        for node in root.walk()
+        for node in preorder(root)
         if not node.is_adjoined and any(child.link == HEAD for child in node.children)
     }
     return ((head, node) for (head, _), node in lowest.items() if head is not None)

@@ -13,7 +13,7 @@ from ..derivation.actions import Slot, read_slot
 
 NO_SLOTS, FIRST_PLACE = 1, 2  # as in the engine
 END = 0  # in place of a slot's number: there are no more
-MIN_ANCHOR_COUNT = 5
+MIN_ANCHOR_COUNT, MIN_ANCHOR_SHARE = 5, 0.0002  # of all that follows its place
 _TAG_CLASS = 2  # tags that start alike, such as a verb's forms, share their tries
 
 # A spine node's label, its head's tag, and its slots.
@@ -52,7 +52,8 @@ class TemplateTries:
         outcomes: list[list[Outcome]] = []
         for key in keys:
             seen = following[key]
-            kept = {slot for slot, n in seen.items() if slot and n >= MIN_ANCHOR_COUNT}
+            least = max(MIN_ANCHOR_COUNT, MIN_ANCHOR_SHARE * seen.total())
+            kept = {slot for slot, n in seen.items() if slot and n >= least}
             kept |= {slot._replace(anchor="") for slot in seen if slot}
             arcs = [(END, NO_SLOTS)] * (None in seen)
             for slot in sorted(kept):

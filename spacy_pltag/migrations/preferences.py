@@ -24,7 +24,7 @@ def read_template(text: str) -> tuple[str, tuple[Slot, ...]]:
     return tag, tuple(map(read_slot, slots))
 
 
-@dataclass
+@dataclass(kw_only=True)
 class PreferenceLattice(Lattice):
     templates: Sequence[str]
     preferences: NDArray[np.uint16]  # a row for each word, likeliest first

@@ -18,6 +18,8 @@ def parser_network(depth: int, *widths: int) -> Model[Batch, Losses]:
     """
     if depth < 1 or any(width % 32 for width in widths):
         raise ValueError("the network needs a layer or more, and widths that are multiples of 32")
+    if widths[-1] and not widths[-2]:
+        raise ValueError("a backward_width needs a phrase_width")
     attrs = {"sizes": (depth, *widths), "dropout_rate": 0}
     return Model("pltag_network", _forward, attrs=attrs, ops=NumpyOps())
 

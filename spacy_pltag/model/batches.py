@@ -39,6 +39,7 @@ class Batch:
     sizes: list[int]  # how many sentences reach each position
     features: Ints  # (rows, features)
     pieces: Ints  # (rows, 2)
+    mirrored: Ints  # each row's counterpart if its sentence is read from the end
     # By event. An end has no row of its own, and borrows a first word to teach sentence breaks.
     before: Ints
     current: Ints
@@ -58,6 +59,7 @@ class Batch:
     # By phrase that may have more slots.
     queries: NDArray[Any]  # of `supervision.QUERY`
     query_heads: Ints
+    phrases: Ints  # (phrases, 3), in order: the first event, the event after, the label's row
 
 
 class Vectoriser:
@@ -73,12 +75,13 @@ class Vectoriser:
         if (ids := self.grammar.action_ids(steps)) is None:
             return None
         tags = [self.grammar.tag_ids[step.action.tag] for step in steps]
-        rows = _ints([self._row(word, tag) for word, tag in zip(words, tags)])
+        rows = _ints([self.word_row(word, tag) for word, tag in zip(words, tags)])
         heights, rules = _ints([step.site for step in steps]), _ints(ids)
         is_allowed = Supervision(self.transitions).add(heights, rules, rows[:, _ANCHOR])
         return Numbered(rows, heights, rules, style, is_extra) if is_allowed else None
 
-    def _row(self, word: str, tag: int) -> list[int]:
+    def word_row(self, word: str, tag: int) -> list[int]:
+        """A row of `Numbered.words`."""
         if (word, tag) not in self._rows:
             routes = self.lexicon.routes(word)
             route = next((route for route in routes if route.tag == tag), Route(tag, tag))
@@ -115,16 +118,20 @@ class Vectoriser:
         targets[~is_end] = np.column_stack([words[:, _TARGETS], rules])
         tags, classes, clusters, entries, rules = _ints(targets.T)
 
+        mirrored = np.empty(len(before), np.int32)
+        mirrored[before] = time_starts[lengths[owner] - 1 - time] + owner
+
         supervision = Supervision(self.transitions)
         for sentence in sentences:
             supervision.add(sentence.heights, sentence.rules, sentence.words[:, _ANCHOR])
-        sites, queries, gold_sites = supervision.arrays()
+        sites, queries, gold_sites, phrases = supervision.arrays()
         events, times = sites["event"], sites["positions"]
         rows = (time_starts[times] + owner[events, None]) * POSITIONS + np.arange(POSITIONS)
         return Batch(
             sizes=sizes.tolist(),
             features=_ints(np.column_stack([inputs[:, _FEATURES], sources])),
             pieces=_ints(inputs[:, _PIECES]),
+            mirrored=mirrored,
             before=_ints(before),
             current=_ints(current),
             later=_ints(later),
@@ -141,6 +148,7 @@ class Vectoriser:
             groups=_ints(sites["group"] * len(self.grammar.tags) + tags[events]),
             queries=queries,
             query_heads=_ints(time_starts[queries["head"]] + owner[queries["event"]]),
+            phrases=_ints(phrases[np.lexsort(phrases.T[::-1])]),
         )
 
 

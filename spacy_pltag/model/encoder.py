@@ -18,29 +18,34 @@ def input_width(width: int) -> int:
 
 
 def initial_parameters(
-    depth: int, width: int, input_bias: Floats, random: np.random.Generator
+    depth: int, width: int, input_bias: Floats, random: np.random.Generator, name: str = ""
 ) -> dict[str, Floats]:
-    """`input_bias` belongs to the layer that feeds the encoder, and is set in place."""
+    """`input_bias` belongs to the layer that feeds the encoder, and is set in place.
+
+    `name` starts the parameters' names, where a network has more than one encoder.
+    """
     parameters = {}
     for i in range(depth):
         blocks = [np.linalg.qr(random.standard_normal((width, width)))[0] for _ in range(4)]
-        parameters[f"lstm{i}"] = np.ascontiguousarray(np.vstack(blocks) * 0.7, "f")
+        parameters[f"{name}lstm{i}"] = np.ascontiguousarray(np.vstack(blocks) * 0.7, "f")
         if i:
-            parameters |= linear_layer(f"input{i}", width, 4 * width, random)
-        (parameters[f"input{i}_bias"] if i else input_bias)[width : 2 * width] = 1  # remember
+            parameters |= linear_layer(f"{name}input{i}", width, 4 * width, random)
+        (parameters[f"{name}input{i}_bias"] if i else input_bias)[width : 2 * width] = 1  # remember
     return parameters
 
 
-def encode(tape: Tape, inputs: Variable, sizes: Sequence[int], depth: int) -> Variable:
+def encode(
+    tape: Tape, inputs: Variable, sizes: Sequence[int], depth: int, name: str = ""
+) -> Variable:
     """From (rows, input width) to (rows, width).
 
     The rows are sentences, longest first, laid out time step by time step; `sizes` says how many
     sentences reach each step.
     """
-    total = _lstm(tape, inputs, sizes, tape["lstm0"])
+    total = _lstm(tape, inputs, sizes, tape[f"{name}lstm0"])
     for i in range(1, depth):
-        gates = tape.linear(tape.dropout(total), f"input{i}")
-        total = tape.add(total, _lstm(tape, gates, sizes, tape[f"lstm{i}"]))
+        gates = tape.linear(tape.dropout(total), f"{name}input{i}")
+        total = tape.add(total, _lstm(tape, gates, sizes, tape[f"{name}lstm{i}"]))
     return total
 
 

@@ -13,19 +13,21 @@ cdef float CEILING = 127.0 / ACTIVATION_ONE  # so that seven bits hold an activa
 def gather(const float[:, :] table, const int32_t[:, :] rows, float[:, :] out):
     """Add to each row of `out` the table's rows that its line of `rows` names. -1 adds nothing."""
     cdef Py_ssize_t i, j
-    for i in range(rows.shape[0]):
-        for j in range(rows.shape[1]):
-            if rows[i, j] >= 0:
-                add_scaled(&out[i, 0], 1, &table[rows[i, j], 0], table.shape[1])
+    with nogil:
+        for i in range(rows.shape[0]):
+            for j in range(rows.shape[1]):
+                if rows[i, j] >= 0:
+                    add_scaled(&out[i, 0], 1, &table[rows[i, j], 0], table.shape[1])
 
 
 def scatter(const float[:, :] d_out, const int32_t[:, :] rows, float[:, :] d_table):
     """Add the gradient of `gather`'s table."""
     cdef Py_ssize_t i, j
-    for i in range(rows.shape[0]):
-        for j in range(rows.shape[1]):
-            if rows[i, j] >= 0:
-                add_scaled(&d_table[rows[i, j], 0], 1, &d_out[i, 0], d_out.shape[1])
+    with nogil:
+        for i in range(rows.shape[0]):
+            for j in range(rows.shape[1]):
+                if rows[i, j] >= 0:
+                    add_scaled(&d_table[rows[i, j], 0], 1, &d_out[i, 0], d_out.shape[1])
 
 
 def activate(
@@ -37,12 +39,13 @@ def activate(
     cdef const float* kept
     cdef float ceiling = CEILING
     cdef Py_ssize_t width = x.shape[1], i, j
-    for i in range(x.shape[0]):
-        values, kept = &out[i, 0], &mask[i, 0]
-        if context is not None:
-            add_scaled(values, 1, &context[rows[i], 0], width)
-        for j in range(width):
-            values[j] = min(max(values[j], <float>0), ceiling) * kept[j]
+    with nogil:
+        for i in range(x.shape[0]):
+            values, kept = &out[i, 0], &mask[i, 0]
+            if context is not None:
+                add_scaled(values, 1, &context[rows[i], 0], width)
+            for j in range(width):
+                values[j] = min(max(values[j], <float>0), ceiling) * kept[j]
     return np.asarray(out)
 
 
@@ -53,12 +56,13 @@ def pass_active(float[:, :] d_out, const float[:, :] out, const float[:, :] mask
     cdef const float* kept
     cdef float ceiling = CEILING, slope
     cdef Py_ssize_t width = out.shape[1], i, j
-    for i in range(out.shape[0]):
-        gradient, values, kept = &d_out[i, 0], &out[i, 0], &mask[i, 0]
-        for j in range(width):
-            slope = kept[j]
-            slope = slope if values[j] < ceiling * slope else <float>0
-            gradient[j] *= slope if values[j] > <float>0 else <float>0
+    with nogil:
+        for i in range(out.shape[0]):
+            gradient, values, kept = &d_out[i, 0], &out[i, 0], &mask[i, 0]
+            for j in range(width):
+                slope = kept[j]
+                slope = slope if values[j] < ceiling * slope else <float>0
+                gradient[j] *= slope if values[j] > <float>0 else <float>0
 
 
 def max_pool(const float[:, :] x, const int32_t[::1] starts):
@@ -66,11 +70,12 @@ def max_pool(const float[:, :] x, const int32_t[::1] starts):
     cdef float* largest
     cdef const float* values
     cdef Py_ssize_t width = x.shape[1], i, row, j
-    for i in range(out.shape[0]):
-        for row in range(starts[i] + 1, starts[i + 1]):
-            largest, values = &out[i, 0], &x[row, 0]
-            for j in range(width):
-                largest[j] = max(largest[j], values[j])
+    with nogil:
+        for i in range(out.shape[0]):
+            for row in range(starts[i] + 1, starts[i + 1]):
+                largest, values = &out[i, 0], &x[row, 0]
+                for j in range(width):
+                    largest[j] = max(largest[j], values[j])
     return np.asarray(out)
 
 
@@ -85,9 +90,11 @@ def unpool(
     cdef float* gradient
     cdef float share
     cdef Py_ssize_t width = x.shape[1], i, row, j
-    for i in range(out.shape[0]):
-        for row in range(starts[i], starts[i + 1]):
-            largest, given, values, gradient = &out[i, 0], &d_out[i, 0], &x[row, 0], &d_x[row, 0]
-            for j in range(width):
-                share = given[j]
-                gradient[j] += share if values[j] == largest[j] else <float>0
+    with nogil:
+        for i in range(out.shape[0]):
+            for row in range(starts[i], starts[i + 1]):
+                largest, given = &out[i, 0], &d_out[i, 0]
+                values, gradient = &x[row, 0], &d_x[row, 0]
+                for j in range(width):
+                    share = given[j]
+                    gradient[j] += share if values[j] == largest[j] else <float>0

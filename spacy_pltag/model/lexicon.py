@@ -50,8 +50,14 @@ class Lexicon:
     spelling_counts: dict[bytes, list[int]]
 
     @classmethod
-    def build(cls, tagged: Iterable[tuple[str, int]], n_tags: int, word_classes: int) -> "Lexicon":
-        """From normalised words and their tags."""
+    def build(
+        cls,
+        tagged: Iterable[tuple[str, int]],
+        n_tags: int,
+        word_classes: int,
+        size: int | None = None,
+    ) -> "Lexicon":
+        """From normalised words and their tags, or a Counter of them. `size` caps the words."""
         forms: defaultdict[str, Counter[str]] = defaultdict(Counter)
         pairs: Counter[tuple[str, int]] = Counter()
         features: Counter[str] = Counter()
@@ -60,6 +66,8 @@ class Lexicon:
             pairs[word.lower(), tag] += count
             features.update(dict.fromkeys(word_features(word), count))
         known = [word for word, seen in forms.items() if seen.total() >= MIN_WORD_COUNT]
+        if size is not None and len(known) > size:
+            known = sorted(known, key=lambda word: -forms[word].total())[:size]
         ids = {word: index for index, word in enumerate(known)}
         common = [pair for pair, _ in pairs.most_common() if pair[0] in ids]
         rare = [pair for pair in pairs if pair[0] not in ids]
@@ -69,9 +77,9 @@ class Lexicon:
         suffix_clusters = defaultdict(list)
         for tag in range(n_tags):
             members = [ids[word] for word, other in common[word_classes:] if other == tag]
-            size = max(math.isqrt(len(members)), 8)
-            for start in range(0, len(members), size):
-                entry_words += members[start : start + size]
+            step = max(math.isqrt(len(members)), 8)
+            for start in range(0, len(members), step):
+                entry_words += members[start : start + step]
                 entry_starts.append(len(entry_words))
             for suffix in suffixes[tag]:
                 suffix_clusters[suffix].append(len(entry_starts) - 1)
@@ -89,7 +97,7 @@ class Lexicon:
         kept = {START: 1 << 20, EXTRA: 1 << 20} | {
             name: count
             for name, count in features.items()
-            if count >= (MIN_WORD_COUNT if name[0] == "w" else MIN_FEATURE_COUNT)
+            if (name[1:] in ids if name[0] == "w" else count >= MIN_FEATURE_COUNT)
         }
         return cls(
             list(kept),

@@ -5,7 +5,8 @@
 An encoder reads the words. Each open site of a fringe is a sum of label embeddings and of
 projections of the encoder's states. The class is predicted from all the sites, pooled, and the step
 from each; both see how likely each phrase's slots are. A second set of sites scores each step again
-in hindsight, a few words later, for the reranker.
+in hindsight, a few words later, for the reranker. The second look asks of every span whether it is
+a phrase: as it closes, and again with a backward encoder once the sentence has ended.
 
 Shapes are in the terms of `Batch` and `Layout`.
 """
@@ -19,8 +20,17 @@ from ..grammar.extraction import Grammar
 from ..grammar.templates import FIRST_PLACE, NO_SLOTS
 from . import encoder
 from .batches import Batch, Vectoriser
-from .layout import HINDSIGHT, ILLEGAL, KEY_WIDTH, SLOT_FLOOR, SMALL_WIDTH, Layout
-from .losses import Choices, cross_entropy
+from .layout import (
+    HINDSIGHT,
+    ILLEGAL,
+    KEY_WIDTH,
+    N_LENGTHS,
+    PHRASE_PARTS,
+    SLOT_FLOOR,
+    SMALL_WIDTH,
+    Layout,
+)
+from .losses import Choices, cross_entropy, phrase_loss
 from .tape import Floats, Ints, Tape, Variable, linear_layer
 from .transitions import FIRST_FILL, POSITIONS
 
@@ -28,6 +38,7 @@ Losses = dict[str, float]
 # The losses that do not choose the tree count for less, to leave the capacity to those that do.
 LOSS_WEIGHTS = dict.fromkeys(["templates", "clusters", "entries", "prior"], 0.3)
 WORD_DROPOUT = 1.0  # a word seen n times is hidden with probability 1 / (1 + n)
+_PHRASE_ODDS = -6.0  # the log odds that any one span has any one label
 
 
 class Network:
@@ -37,6 +48,8 @@ class Network:
         self.vectoriser, self.vectors = vectoriser, vectors
         self.grammar, self.lexicon = vectoriser.grammar, vectoriser.lexicon
         self.layout = Layout(*sizes, len(self.grammar.tags), self.lexicon.n_classes)  # type: ignore[call-arg]
+        widths = {"closing": self.layout.phrase_width, "final": self.layout.backward_width}
+        self.looks = [look for look, width in widths.items() if width]
         self.action_parts = _action_parts(self.grammar)
         self.rules = vectoriser.transitions.rule_table
         self.outcome_events = vectoriser.transitions.outcome_events
@@ -65,12 +78,28 @@ class Network:
             "later": (layout.width, (HINDSIGHT + 1) * layout.later_width),
             "pooled": (layout.hidden_width, layout.n_classes),
         }
+        for look in self.looks:
+            normal[f"{look}_phrases"] = 0.01, transitions.n_phrases, layout.phrase_width + 1
+            normal[f"{look}_lengths"] = 0.1, N_LENGTHS, layout.phrase_width
+        if layout.phrase_width:
+            linear["closing_parts"] = layout.width, layout.phrase_parts
+        if layout.backward_width:
+            linear["backward_word"] = layout.width, encoder.input_width(layout.backward_width)
+            linear["final_forward"] = layout.width, layout.phrase_parts + layout.n_tags
+            linear["final_backward"] = layout.backward_width, layout.phrase_parts + layout.n_tags
         parameters = {
             name: random.standard_normal(shape, np.float32) * np.float32(scale)
             for name, (scale, *shape) in normal.items()
         }
         for name, shape in linear.items():
             parameters |= linear_layer(name, *shape, random)
+        for look in self.looks:
+            parameters[f"{look}_phrases"][:, -1] = _PHRASE_ODDS
+        if layout.backward_width:
+            bias = parameters["backward_word_bias"]
+            parameters |= encoder.initial_parameters(
+                1, layout.backward_width, bias, random, "backward_"
+            )
         bias = parameters["word_bias"]
         return parameters | encoder.initial_parameters(layout.depth, layout.width, bias, random)
 
@@ -105,7 +134,34 @@ class Network:
         losses["hindsight"] = self._step(tape, batch, "hindsight", old_sites, since, scores)
         first_tag = layout.hindsight_width + KEY_WIDTH
         losses["later_tags"] = cross_entropy(since[first_tag:][: layout.n_tags], word_tags)
+
+        if layout.phrase_width:
+            parts = tape.linear(states, "closing_parts")
+            losses["closing_phrases"] = self._phrases(tape, batch, "closing", parts)
+        if layout.backward_width:
+            final = self._read_backwards(tape, batch, states)  # (rows, phrase_parts + n_tags)
+            losses["final_phrases"] = self._phrases(tape, batch, "final", final)
+            tags = tape.gather((final[layout.phrase_parts :], batch.current))
+            losses["final_tags"] = cross_entropy(tags, word_tags)
         return losses
+
+    def _read_backwards(self, tape: Tape, batch: Batch, states: Variable) -> Variable:
+        inputs = tape.linear(tape.gather((states, batch.mirrored)), "backward_word")
+        mirrored = encoder.encode(tape, inputs, batch.sizes, 1, "backward_")
+        backward = tape.dropout(tape.gather((mirrored, batch.mirrored)))  # (rows, backward_width)
+        return tape.add(
+            tape.linear(states, "final_forward"), tape.linear(backward, "final_backward")
+        )
+
+    def _phrases(self, tape: Tape, batch: Batch, look: str, parts: Variable) -> float:
+        """A row of `parts` starts with a word's share before, first, last and after a span."""
+        width = self.layout.phrase_width
+        before, first, last, after = (parts[i * width :][:width] for i in range(PHRASE_PARTS))
+        current = np.where(batch.is_end, np.int32(-1), batch.current)
+        openings = tape.dropout(tape.gather((before, batch.before), (first, current)), 0.4)
+        closings = tape.dropout(tape.gather((last, batch.before), (after, current)), 0.4)
+        weights, lengths = tape[f"{look}_phrases"], tape[f"{look}_lengths"]
+        return phrase_loss(weights, openings, closings, lengths, batch)
 
     def _embed(self, tape: Tape, batch: Batch) -> Variable:
         """Everything that depends on one word alone."""

@@ -49,17 +49,17 @@ cdef extern from * nogil:
 cdef class SentenceEncoder:
     """Each layer has a recurrent matrix and, but for the first, an input matrix."""
 
-    def __init__(self, dict weights):
-        self.depth = sum(name.startswith("lstm") for name in weights)
-        self.width, self.one = weights["lstm0"]["values"].shape[1], <float>SIGNED_ONE / self.depth
+    def __init__(self, dict weights, str name=""):
+        self.depth = sum(key.startswith(f"{name}lstm") for key in weights)
+        self.width = weights[f"{name}lstm0"]["values"].shape[1]
+        self.one = <float>SIGNED_ONE / self.depth
         self.layers.resize(2 * self.depth)
         cdef int i
         for i in range(self.depth):
-            load(self.layers[2 * i], weights[f"lstm{i}"], SIGNED_ONE, SIGNED_ZERO)
+            load(self.layers[2 * i], weights[f"{name}lstm{i}"], SIGNED_ONE, SIGNED_ZERO)
             if i:
-                load(
-                    self.layers[2 * i + 1], weights[f"input{i}"], <float>SIGNED_ONE / i, SIGNED_ZERO
-                )
+                one = <float>SIGNED_ONE / i
+                load(self.layers[2 * i + 1], weights[f"{name}input{i}"], one, SIGNED_ZERO)
 
     cdef void begin(self, EncoderState& state) noexcept nogil:
         state.floats.assign((self.depth + 10) * self.width + SPARE_ROWS, 0)  # cells, then scratch
@@ -90,16 +90,20 @@ cdef class SentenceEncoder:
 
 
 def lstm_step(float[:, ::1] gates, float[:, ::1] cells, float[:, ::1] out):
-    for i in range(gates.shape[0]):
-        lstm_cell(&gates[i, 0], &cells[i, 0], &out[i, 0], out.shape[1])
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(gates.shape[0]):
+            lstm_cell(&gates[i, 0], &cells[i, 0], &out[i, 0], out.shape[1])
 
 
 def lstm_step_backward(
     const float[:, ::1] gates, const float[:, ::1] before, const float[:, ::1] cells,
     const float[:, ::1] d_out, float[:, ::1] d_cells, float[:, ::1] d_gates,
 ):
-    for i in range(gates.shape[0]):
-        lstm_cell_backward(
-            &gates[i, 0], &before[i, 0], &cells[i, 0], &d_out[i, 0], &d_cells[i, 0],
-            &d_gates[i, 0], cells.shape[1],
-        )
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(gates.shape[0]):
+            lstm_cell_backward(
+                &gates[i, 0], &before[i, 0], &cells[i, 0], &d_out[i, 0], &d_cells[i, 0],
+                &d_gates[i, 0], cells.shape[1],
+            )

@@ -34,7 +34,14 @@ cdef cppclass Memory:
     vector[int16_t] positions  # of the `positions` layer, for the start and every word
     vector[int16_t] later  # and of the `later` layer
     vector[int16_t] slots  # for each, its share as a phrase's head, and as the last word since
+    vector[int16_t] phrase_parts
+    vector[uint8_t] states  # the encoder's, for the backward pass
     vector[float] scratch
+
+
+cdef cppclass PhraseWeights:
+    Matrix labels
+    vector[int16_t] lengths
 
 
 cdef class Scorer:
@@ -48,6 +55,11 @@ cdef class Scorer:
     cdef SentenceEncoder encoder
     cdef Matrix embeddings, vectors, word, state, since, positions, later, pooled
     cdef Matrix steps, hindsight, clusters, entries, templates, boundary
+    # The second look. Its widths are 0 if the network has none.
+    cdef SentenceEncoder backward
+    cdef Matrix closing_parts, backward_word, final_forward, final_backward
+    cdef PhraseWeights closing, final
+    cdef public float closing_trust, final_trust, tag_trust
     cdef int encoder_inputs, hidden_width, site_width, both_sites_width, later_width
     cdef int n_tags, n_classes
     # Where each part of `Memory.outputs` starts.

@@ -11,7 +11,7 @@ from .transitions cimport N_POSITIONS
 
 from ..errors import InputError
 from ..words import MAX_WORD_LENGTH, normalise
-from .layout import Layout
+from .layout import SECOND_LOOK_TRUST, Layout
 from .weights import as_floats
 
 cdef int CACHED_WORDS = 12000  # about 40 MB
@@ -21,6 +21,11 @@ cdef int16_t[SMALL_WIDTH] NOTHING
 cdef void append_fixed(vector[int16_t]& out, const float* values, int n, int room) noexcept nogil:
     out.resize(out.size() + room)
     to_fixed(values, &out[out.size() - room], n)
+
+
+cdef void load_phrases(PhraseWeights& phrases, dict weights, str look) except *:
+    load(phrases.labels, weights[f"{look}_phrases"], ACTIVATION_ONE)
+    load_fixed(phrases.lengths, as_floats(weights[f"{look}_lengths"]))
 
 
 cdef void add_rows(const Matrix& table, rows, float share, float* out) except *:
@@ -69,6 +74,7 @@ cdef class Scorer:
         load_fixed(self.symbols, as_floats(weights["symbols"]))
         load_fixed(self.slot_symbols, as_floats(weights["slot_symbols"]))
         load_fixed(self.slot_inputs, as_floats(weights["slot_inputs"]).T)
+        self._load_second_look(weights)
 
         self.n_tags, self.n_classes = len(grammar.tags), lexicon.n_classes
         self.hidden_width = self.pooled.width
@@ -83,8 +89,22 @@ cdef class Scorer:
         self.lexemes = {}
         self.encoder.begin(self.start.encoder)
         self.start.outputs.resize(self.state.rows + SPARE_ROWS)
-        self.start.scratch.resize(max(self.both_sites_width, self.later.rows) + SPARE_ROWS)
+        widest = max(self.both_sites_width, self.later.rows, self.closing_parts.rows)
+        self.start.scratch.resize(widest + SPARE_ROWS)
         self.read(self.start, self._embed([0], []), True)
+
+    def _load_second_look(self, dict weights):
+        cdef float one = self.encoder.one
+        self.closing_trust, self.final_trust, self.tag_trust = SECOND_LOOK_TRUST
+        if "closing_parts" in weights:
+            load(self.closing_parts, weights["closing_parts"], one, SIGNED_ZERO)
+            load_phrases(self.closing, weights, "closing")
+        if "backward_word" in weights:
+            self.backward = SentenceEncoder(weights, "backward_")
+            load(self.backward_word, weights["backward_word"], one, SIGNED_ZERO)
+            load(self.final_forward, weights["final_forward"], one, SIGNED_ZERO)
+            load(self.final_backward, weights["final_backward"], self.backward.one, SIGNED_ZERO)
+            load_phrases(self.final, weights, "final")
 
     def __reduce__(self):
         return Scorer, (self.grammar, self.lexicon, self.pieces, self.weights)
@@ -94,7 +114,8 @@ cdef class Scorer:
         """The arguments of the architecture that these weights came from."""
         return (
             self.encoder.depth, self.encoder.width, self.hidden_width, self.hindsight.width,
-            self.embeddings.width, self.vectors.width,
+            self.embeddings.width, self.vectors.width, self.closing.labels.width,
+            self.final_backward.width,
         )
 
     cpdef Lexeme lexeme(self, str word):
@@ -153,6 +174,11 @@ cdef class Scorer:
         for i in range(N_POSITIONS):
             multiply(self.positions, i * room, i * room + n, state, out)
             append_fixed(memory.positions, out, n, room)
+        if self.closing_parts.rows:
+            multiply(self.closing_parts, 0, self.closing_parts.rows, state, out)
+            append_fixed(memory.phrase_parts, out, self.closing_parts.rows, self.closing_parts.rows)
+        if self.backward is not None:
+            memory.states.insert(memory.states.end(), state, state + self.encoder.width)
         if for_hindsight:
             multiply(self.later, 0, self.later.rows, state, out)
             append_fixed(memory.later, out, self.later.rows, self.later.rows)

@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 import numpy as np
 
 from ..arrays cimport as_array
-from ..derivation.fringe cimport HEAD, NO_SLOTS, Move, begin, check, climb
+from ..derivation.fringe cimport HEAD, NO_SLOTS, Move, begin, check, climb, close
 from ..linear.hashing cimport KeyTable, mix
 from .transitions cimport (
     MAX_SITES, N_POSITIONS, N_SYMBOLS, SLOTS_AHEAD, Outcome, SearchNode, Site, SlotQuery,
@@ -58,7 +58,7 @@ cdef class Supervision:
     cdef Transitions transitions
     cdef vector[SiteRow] site_rows
     cdef vector[QueryRow] query_rows
-    cdef vector[int32_t] taken
+    cdef vector[int32_t] taken, phrases
     # Of the sentence being added.
     cdef vector[SearchNode] nodes
     cdef vector[int32_t] leaves, last_children
@@ -77,6 +77,7 @@ cdef class Supervision:
         self.last_children.clear()
         for word in range(len(rules) + 1):
             self._add_event(self.leaves[word], heights[word] if word < len(rules) else -1)
+        self._add_phrases(first_event)
 
         # From the end backwards, each phrase's future grows by the steps taken at it.
         cdef KeyTable[uint64_t, Future] futures
@@ -94,14 +95,16 @@ cdef class Supervision:
         return True
 
     def arrays(self):
-        """The SITE rows, the QUERY rows, and which of its sites each event takes.
+        """The SITE rows, the QUERY rows, which of its sites each event takes, and the phrases.
 
-        That is -1 for an end, and for a site that the search would not try.
+        An end takes the site -1, as does a step that the search would not try. A phrase is its
+        first event, the event after it and its label's row.
         """
         return (
             as_array(self.site_rows.data(), self.site_rows.size() * sizeof(SiteRow), SITE),
             as_array(self.query_rows.data(), self.query_rows.size() * sizeof(QueryRow), QUERY),
             as_array(self.taken.data(), self.taken.size() * sizeof(int32_t), "i4"),
+            as_array(self.phrases.data(), self.phrases.size() * 4, "i4").reshape(-1, 3),
         )
 
     cdef bint _derive(self, const int32_t[:] heights, const int32_t[:] rules) noexcept:
@@ -118,6 +121,15 @@ cdef class Supervision:
             leaf = grammar.apply(self.nodes, leaf, heights[word], rules[word])
             self.leaves.push_back(leaf)
         return True
+
+    cdef void _add_phrases(self, int first_event) noexcept:
+        close[SearchNode](self.nodes, self.leaves.back(), self.nodes[self.leaves.back()].depth - 1)
+        cdef size_t i
+        for i in range(self.nodes.size()):
+            if self.nodes[i].last_child >= 0:
+                self.phrases.push_back(first_event + self.nodes[i].start)
+                self.phrases.push_back(first_event + self.nodes[i].end)
+                self.phrases.push_back(self.transitions.phrase_rows[self.nodes[i].label])
 
     cdef void _add_event(self, int leaf, int gold_height) noexcept:
         cdef Site sites[MAX_SITES]

@@ -98,7 +98,9 @@ class Tape:
             if bias:
                 bias.receive(d_out.sum(axis=0))
 
-        return self.record(self.product(x.value, weights.value, bias.value if bias else None), backward)
+        return self.record(
+            self.product(x.value, weights.value, bias.value if bias else None), backward
+        )
 
     def gather(self, *parts: tuple[Variable, Ints]) -> Variable:
         """A sum of rows of tables. Each table has (n,) or (n, k) row numbers; -1 adds nothing."""

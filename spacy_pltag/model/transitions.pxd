@@ -64,8 +64,9 @@ cdef class Transitions:
     cdef vector[Rule] rules
     cdef vector[Outcome] outcomes
     cdef vector[int32_t] group_starts, place_starts
+    cdef vector[int32_t] phrase_rows  # by label: its number among those of phrases, or -1
     cdef Templates templates
-    cdef readonly int n_labels, n_tags, n_symbols, n_slot_symbols, n_events
+    cdef readonly int n_labels, n_tags, n_symbols, n_slot_symbols, n_events, n_phrases
 
     cdef int apply(self, vector[SearchNode]& nodes, int leaf, int height, int rule) noexcept nogil
     cdef int open_sites(self, SearchNode* nodes, int leaf, Site* sites, int* heights) noexcept nogil
@@ -77,3 +78,9 @@ cdef class Transitions:
 
 cdef inline bint is_in_reach(int height, int depth) noexcept nogil:
     return height < LOWEST_SITES or depth < HIGHEST_SITES
+
+
+cdef inline int length_class(int length) noexcept nogil:
+    if length < 5:
+        return length
+    return 5 + (length >= 7) + (length >= 11) + (length >= 18)

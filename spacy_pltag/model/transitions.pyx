@@ -10,9 +10,10 @@ from ..derivation.fringe cimport (
 from ..linear.hashing cimport mix
 
 from ..derivation.actions import read_action, read_slot
+from . import layout
 
 cdef float DECAY = 0.9  # of a prediction's activation, per word
-cdef int N_LENGTHS = 9
+cdef int N_LENGTHS = layout.N_LENGTHS
 
 POSITIONS, FIRST_FILL = N_POSITIONS, FILL
 
@@ -32,6 +33,10 @@ cdef class Transitions:
         self.moves.resize(len(numbers))
         for text, number in numbers.items():
             compile_move(&self.moves[number], read_action(text), ids.__getitem__)
+        phrases = {ids[label] for text in numbers for label in read_action(text).phrases}
+        rows = {label: row for row, label in enumerate(sorted(phrases))}
+        self.phrase_rows = [rows.get(label, -1) for label in range(self.n_labels)]
+        self.n_phrases = len(rows)
         cdef const Move* move
         costs = grammar.prediction_costs.tolist()
         for text, site, cost in zip(grammar.actions, grammar.sites.tolist(), costs):
@@ -137,12 +142,6 @@ cdef class Transitions:
             if node.link != HEAD:
                 return cost
             node = &nodes[node.parent]
-
-
-cdef inline int length_class(int length) noexcept nogil:
-    if length < 5:
-        return length
-    return 5 + (length >= 7) + (length >= 11) + (length >= 18)
 
 
 cdef inline int position(int word) noexcept nogil:

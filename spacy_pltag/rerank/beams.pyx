@@ -3,7 +3,6 @@
 from libcpp.algorithm cimport sort
 
 from ..linear.table cimport WeightTable, hash_text
-from ..search.edges cimport Ending
 from ..roles.forest cimport Phrase
 from ..roles.propagation cimport Revision, RoleModel
 from .features cimport frame_keys
@@ -43,8 +42,7 @@ cdef class Beams:
                 label = <uint32_t>hash_text(node.label)
                 recorder.gold.push_back(Bracket(label, first, last, end - 1))
         recorder.read(lattice, words)
-        cdef const Ending[::1] endings = lattice.endings
-        recorder._finish_all(&endings[0])
+        recorder._finish_all()
         # In the walk's order, so that every candidate follows its ancestors and joins its column.
         cdef vector[int32_t] moved = vector[int32_t](recorder.hypotheses.size(), -1)
         cdef size_t i
@@ -75,7 +73,8 @@ cdef class Recorder(RankedWalk):
         candidate.score, candidate.dense = self.hypotheses[index].score, self.dense
         cdef int leaf = self.hypotheses[index].growth.leaf
         candidate.column = self.forest.phrases[leaf].start + is_finished
-        if not is_finished and not self.rank_scores[index].is_awake:
+        cdef bint is_awake = index < self.rank_scores.size() and self.rank_scores[index].is_awake
+        if not is_finished and not is_awake:
             candidate.column = -1
         self._record_keys(index, &candidate)
         self._count_brackets(index, &candidate)

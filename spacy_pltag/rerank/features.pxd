@@ -28,7 +28,10 @@ cdef enum:
     N_SUMMED = 5
     PREFIX_PROBABILITY = 5
     RIGHT_BRANCH = 6
-    N_DENSE = 7
+    # Of a finished tree: its score after the parser's second look, and before.
+    FINAL_SCORE = 7
+    FIRST_SCORE = 8
+    N_DENSE = 9
 
 
 cdef void step_keys(

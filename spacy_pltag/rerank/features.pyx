@@ -12,6 +12,7 @@ from ..roles.symbols cimport TaggedWord, join, join3, size_class
 
 GROUPS = ("probability", "pltag", "tree", "srl", "labeler", "frames", "heads", "rules", "hindsight")
 DENSE_GROUPS = ("probability", "tree", "labeler", "hindsight", "hindsight", "probability", "tree")
+DENSE_GROUPS += ("probability", "probability")
 ROLE_GROUPS = frozenset({"srl", "labeler", "frames"})
 
 cdef TaggedWord NO_WORD

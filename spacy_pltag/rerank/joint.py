@@ -29,8 +29,8 @@ def joint_candidates(
             steps = lattice.steps(path.edges)
             single = Lattice.of_derivation(steps)
             walk = Walk(labeller).read(single, words)
-            tree, frames = replay(steps, words).to_tree(closed=True), walk.frames(single.endings)
-            role_score = walk.log_probability(single.endings)
+            tree, frames = replay(steps, words).to_tree(closed=True), walk.frames()
+            role_score = walk.log_probability()
             candidates.append(JointCandidate(tree, frames, path.score, role_score))
     return candidates
 

@@ -36,7 +36,7 @@ cdef class RankedWalk(Walk):
     cdef vector[RankScore] rank_scores
     cdef vector[float] levels, frame_scores
     cdef vector[float] hindsight  # by edge
-    cdef int winner  # the hypothesis that finished best when the ranking was last asked for
+    cdef vector[int32_t] winner  # the path that finished best when the ranking was last asked for
     # Scratch.
     cdef vector[uint32_t] keys, more_keys
     cdef float dense[N_DENSE]
@@ -47,4 +47,6 @@ cdef class RankedWalk(Walk):
     cdef const Attachment* _attachment(self, int edge) noexcept nogil
     cdef float _frame_score(self, int frame) noexcept nogil
     cdef void _sort_from(self, int first, int end) noexcept nogil
-    cdef int _finish_all(self, const Ending* endings) noexcept nogil
+    cdef int _finish_all(self) except -1
+    cdef void _choose_prefixes(self, const Ending* endings) noexcept nogil
+    cdef vector[int32_t] _edges_of(self, int finished) noexcept nogil

@@ -5,6 +5,8 @@ from libc.stdint cimport uint16_t
 from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 
+from itertools import islice
+
 import numpy as np
 
 from ..arrays cimport as_array
@@ -13,6 +15,7 @@ from ..model.scorer cimport HINDSIGHT
 from ..roles.propagation cimport Revision, RoleModel
 from ..roles.walk cimport ungrown
 from .features cimport (
+    FINAL_SCORE, FIRST_SCORE,
     HINDSIGHT_SCORE, LABELER_PROBABILITY, N_PHRASES, N_SUMMED, PREFIX_PROBABILITY, REVISED_SCORE,
     RIGHT_BRANCH, STEP_PROBABILITY, frame_keys, step_keys,
 )
@@ -73,11 +76,6 @@ cdef class RankedWalk(Walk):
             self._look_back(search, len(self.words) - HINDSIGHT)
         super().follow(search, word)
 
-    def conclude(self, search):
-        for word in range(max(len(self.words) - HINDSIGHT, 0), len(self.words)):
-            self._look_back(search, word)
-        return super().conclude(search)
-
     def read(self, lattice, words):
         cdef const float[::1] hindsight = lattice.hindsight
         if len(hindsight) != len(lattice.edges):
@@ -100,10 +98,10 @@ cdef class RankedWalk(Walk):
             self.rank_scores[i].total for i in range(first, end) if self.rank_scores[i].is_awake
         ]
 
-    def ranking(self, const Ending[::1] endings):
-        """The order of every word's hypotheses, and of the finished ones if the sentence ends."""
-        self._at(len(self.words) - 1, 0)
-        cdef int end = self.hypotheses.size(), last = self.columns[self.columns.size() - 2], i, word
+    def ranking(self):
+        """The order of every word's hypotheses, and of the finished ones."""
+        cdef const Ending[::1] endings = self.lattice.endings
+        cdef int end = self.hypotheses.size(), i, word
         cdef vector[Ranked] ranked
         cdef vector[uint32_t] offsets
         for word in range(len(self.words)):
@@ -114,20 +112,24 @@ cdef class RankedWalk(Walk):
                     self.rank_scores[i].total if self.rank_scores[i].is_awake else NAN,
                 ))
         offsets.push_back(ranked.size())
-        self._finish_all(&endings[0])
-        finished = [
-            (
-                self.hypotheses[i].back - last, endings[self.hypotheses[i].state].complete,
-                self.rank_scores[i].total,
+        cdef int first = self._finish_all()
+        cdef vector[int32_t] edges, path
+        cdef list finished = []
+        for i in range(first, self.hypotheses.size()):
+            path = self._edges_of(i)
+            edges.insert(edges.end(), path.begin(), path.end())
+            finished.append(
+                (0, endings[self.hypotheses[i].state].complete, self.rank_scores[i].total)
             )
-            for i in range(end, self.hypotheses.size())
-        ]
-        self.winner = self.hypotheses[end].back
+        self.winner = self._edges_of(first)
         self.hypotheses.resize(end)
         return Ranking(
             as_array(ranked.data(), ranked.size() * sizeof(Ranked), RANKED),
             as_array(offsets.data(), offsets.size() * sizeof(uint32_t), "<u4"),
             np.array(finished, FINISHED),
+            as_array(
+                edges.data(), edges.size() * sizeof(uint32_t), "<u4"
+            ).reshape(len(finished), -1),
         )
 
     cdef void _extend(self, int first_edge) noexcept nogil:
@@ -191,6 +193,8 @@ cdef class RankedWalk(Walk):
         self.dense[PREFIX_PROBABILITY] = hypothesis.score / length
         self.dense[HINDSIGHT_SCORE] = self.dense[REVISED_SCORE] = 0
         self.dense[LABELER_PROBABILITY] = 0
+        self.dense[FINAL_SCORE] = 0 if move else hypothesis.score
+        self.dense[FIRST_SCORE] = 0 if move else back.score
         # A word reaches the step HINDSIGHT words back; the end of the sentence, all that are left.
         for delay in range(1, HINDSIGHT + 1):
             if earlier.edge < 0:
@@ -260,32 +264,55 @@ cdef class RankedWalk(Walk):
                 self.hypotheses[j], self.hypotheses[j - 1] = self.hypotheses[j - 1], hypothesis
                 j -= 1
 
-    cdef int _finish_all(self, const Ending* endings) noexcept nogil:
-        """Add the finished hypotheses, best first: the complete ones, if there are any."""
-        cdef int first = self.hypotheses.size(), i
-        cdef bint any_complete = False
-        cdef float gain
-        cdef const Ending* ending
-        for i in range(self.columns[self.columns.size() - 2], first):
-            any_complete |= endings[self.hypotheses[i].state].complete
+    cdef int _finish_all(self) except -1:
+        """Add the finished hypotheses, best first: the complete ones, if there are any.
+
+        If the parser looked at the whole sentence, they are its best, wherever the walk went.
+        """
+        cdef const Ending[::1] endings = self.lattice.endings
         self.extensions.clear()
-        for i in range(self.columns[self.columns.size() - 2], first):
-            ending = &endings[self.hypotheses[i].state]
-            if ending.complete == any_complete:
-                gain = self.prunes * self.rank_scores[i].gain
-                self.extensions.push_back(
-                    Extension(self.hypotheses[i].score + ending.score + gain, i, -1, i)
-                )
-        sort(self.extensions.begin(), self.extensions.end(), higher)
-        for i in range(min(<size_t>self.width, self.extensions.size())):
-            self._finish(
-                self.extensions[i].back,
-                endings[self.hypotheses[self.extensions[i].back].state].score,
-            )
-        self._sort_from(first, self.hypotheses.size())
+        if len(self.lattice.revised):
+            paths = list(islice(self.lattice.paths(), self.width))
+            for path in paths:
+                if path.complete == paths[0].complete:
+                    self.extensions.push_back(Extension(path.score, self._along(path.edges), -1, 0))
+        else:
+            self._choose_prefixes(&endings[0])
+        cdef int first = self.hypotheses.size()
+        with nogil:
+            for extension in self.extensions:
+                self._finish(extension.back, extension.key)
+            self._sort_from(first, self.hypotheses.size())
         return first
 
-    cdef int _best_finished(self, const Ending* endings) noexcept nogil:
-        if self.winner >= self.columns[self.columns.size() - 2]:
-            return self._finish(self.winner, endings[self.hypotheses[self.winner].state].score)
-        return self._finish_all(endings)
+    cdef void _choose_prefixes(self, const Ending* endings) noexcept nogil:
+        """Put the last word's best hypotheses in `extensions`, keyed by the parser's score."""
+        cdef int first = self.columns[self.columns.size() - 2], end = self.columns.back(), i
+        cdef bint any_complete = False
+        cdef float score
+        for i in range(first, end):
+            any_complete |= endings[self.hypotheses[i].state].complete
+        for i in range(first, end):
+            if endings[self.hypotheses[i].state].complete == any_complete:
+                score = self.hypotheses[i].score + endings[self.hypotheses[i].state].score
+                score += self.prunes * self.rank_scores[i].gain
+                self.extensions.push_back(Extension(score, i, -1, i))
+        sort(self.extensions.begin(), self.extensions.end(), higher)
+        self.extensions.resize(min(<size_t>self.width, self.extensions.size()))
+        cdef const Hypothesis* hypothesis
+        for i in range(self.extensions.size()):
+            hypothesis = &self.hypotheses[self.extensions[i].back]
+            self.extensions[i].key = hypothesis.score + endings[hypothesis.state].score
+
+    cdef vector[int32_t] _edges_of(self, int finished) noexcept nogil:
+        cdef vector[int32_t] edges = vector[int32_t](self.edge_starts.size())
+        cdef int word
+        for word in reversed(range(<int>edges.size())):
+            finished = self.hypotheses[finished].back
+            edges[word] = self.hypotheses[finished].edge
+        return edges
+
+    cdef int _best_finished(self) except -1:
+        if self.winner.size() == len(self.words):
+            return self._finish(self._along(self.winner), 0)
+        return self._finish_all()

@@ -4,7 +4,6 @@ from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
 from ..linear.table cimport hash_text
-from ..search.edges cimport Ending
 from .features cimport Pair, describe_argument, describe_predicate, describe_sense, lexicon_key
 from .open_ends cimport OpenEnds
 from .propagation cimport FrameState, Propagation
@@ -79,10 +78,10 @@ def open_ends(Walk walk not None):
         ]
 
 
-def frame_versions(Walk walk not None, const Ending[::1] endings):
+def frame_versions(Walk walk not None):
     """Every version of every frame along the walk's best finished path."""
     cdef vector[int] current, ends
-    cdef int finished = walk._best_finished(&endings[0])
+    cdef int finished = walk._best_finished()
     cdef int revision = walk.hypotheses[finished].revision, frame
     cdef FrameVersion version
     walk.forest.current_frames(revision, current)

@@ -56,7 +56,7 @@ cdef class Symbols:
             action, compiled = read_action(text), CompiledAction()
             attachment, compiled.tag = &compiled.attachment, action.tag
             compile_move(&attachment.move, action, label_id)
-            for label in [*action.wrap, *[label for _, label in action.path]]:
+            for label in [*action.phrases, action.tag]:
                 attachment.categories.push_back(self.category(label))
             # To the features, filling a slot and adjoining are one action.
             action = action.filling(False)

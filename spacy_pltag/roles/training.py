@@ -132,7 +132,7 @@ def _versions(
 ) -> Iterator[tuple[Sentence, FrameVersion, Frame | None]]:
     for sentence, lattice in paths:
         gold = {frame.predicate: frame for frame in sentence.frames or ()}
-        for version in frame_versions(Walk(model).read(lattice, sentence.words), lattice.endings):
+        for version in frame_versions(Walk(model).read(lattice, sentence.words)):
             yield sentence, version, gold.get(version.predicate)
 
 

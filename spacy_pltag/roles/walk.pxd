@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, uint32_t
 from libcpp.vector cimport vector
 
 from ..derivation.fringe cimport Growth
-from ..search.edges cimport Edge, Ending
+from ..search.edges cimport Edge
 from .open_ends cimport OpenEnds, OpenSlot
 from .propagation cimport Held, Propagation, RoleModel
 from .symbols cimport Attachment
@@ -23,6 +23,7 @@ cdef class Walk:
     cdef Propagation forest
     cdef OpenEnds open_ends
     cdef vector[int] current  # scratch: a hypothesis's frames
+    cdef object lattice  # if it has read a whole one
     cdef list words, tags, compiled
     cdef vector[Edge] edges
     cdef vector[const Attachment*] attachments  # by action number
@@ -42,7 +43,8 @@ cdef class Walk:
     cdef void _grow(self, int index) noexcept nogil
     cdef void _grown(self, int index) noexcept nogil
     cdef int _finish(self, int index, float score) noexcept nogil
-    cdef int _best_finished(self, const Ending* endings) noexcept nogil
+    cdef int _along(self, const vector[int32_t]& edges) noexcept nogil
+    cdef int _best_finished(self) except -1
     cdef int _at(self, int word, int rank) except -1
     cdef list _frames(self, int finished)
 

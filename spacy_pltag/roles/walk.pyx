@@ -70,10 +70,6 @@ cdef class Walk:
         self._advance(word, &edges[0], len(edges), search.actions)
         self._add_slots(search.awaited(index), search.slots)
 
-    def conclude(self, search):
-        """Prepare to end the sentence where the search stands, and return its endings."""
-        return search.endings()
-
     def read(self, lattice, words):
         """Read a whole lattice, and return the walk."""
         cdef const Edge[::1] edges = lattice.edges
@@ -84,6 +80,7 @@ cdef class Walk:
                 words[i], &edges[offsets[i]], offsets[i + 1] - offsets[i], lattice.actions
             )
         self._add_slots(lattice.awaited, lattice.slots)
+        self.lattice = lattice
         return self
 
     def scores(self, int word):
@@ -148,21 +145,19 @@ cdef class Walk:
             as_array(rows.data(), rows.size() * sizeof(CandidateRole), CANDIDATE),
         )
 
-    def frames(self, const Ending[::1] endings):
-        """The frames of the best analysis, if the sentence ends here."""
-        self._at(len(self.words) - 1, 0)
+    def frames(self):
+        """The frames of the best finished analysis."""
         cdef size_t mark = self.hypotheses.size()
-        frames = self._frames(self._best_finished(&endings[0]))
+        frames = self._frames(self._best_finished())
         self.hypotheses.resize(mark)
         return frames
 
-    def log_probability(self, const Ending[::1] endings):
+    def log_probability(self):
         """The log probability of all the labeller's decisions on that analysis."""
         cdef vector[int] frames
         cdef size_t mark = self.hypotheses.size()
-        self.forest.current_frames(
-            self.hypotheses[self._best_finished(&endings[0])].revision, frames
-        )
+        cdef int finished = self._best_finished()
+        self.forest.current_frames(self.hypotheses[finished].revision, frames)
         self.hypotheses.resize(mark)
         return sum([self.forest.frames[frame].log_probability for frame in frames if frame >= 0])
 
@@ -269,17 +264,32 @@ cdef class Walk:
         """A subclass's chance to score a hypothesis."""
 
     cdef int _finish(self, int index, float score) noexcept nogil:
-        self.hypotheses.push_back(
-            ungrown(index, -1, self.hypotheses[index].state, self.hypotheses[index].score + score)
-        )
+        self.hypotheses.push_back(ungrown(index, -1, self.hypotheses[index].state, score))
         self._grow(self.hypotheses.size() - 1)
         return self.hypotheses.size() - 1
 
-    cdef int _best_finished(self, const Ending* endings) noexcept nogil:
-        cdef int state = 0
-        while endings[state].rank:
-            state += 1
-        return self._finish(self.columns[self.columns.size() - 2] + state, endings[state].score)
+    cdef int _along(self, const vector[int32_t]& edges) noexcept nogil:
+        """The hypothesis for a path. What the walk lacks of it is added after all the others."""
+        cdef int index = 0, extra = self.columns.back(), word, at
+        cdef const Edge* edge
+        cdef float score
+        for word in range(edges.size()):
+            at = self.columns[word + 1] if index < extra else index + 1
+            while at < self.hypotheses.size() and (
+                self.hypotheses[at].back != index or self.hypotheses[at].edge != edges[word]
+            ):
+                at = extra if at + 1 == self.columns[word + 2] else at + 1
+            if at == self.hypotheses.size():
+                edge = &self.edges[edges[word]]
+                score = self.hypotheses[index].score + edge.score
+                self.hypotheses.push_back(ungrown(index, edges[word], edge.target, score))
+            index = at
+        return index
+
+    cdef int _best_finished(self) except -1:
+        if self.lattice is None:
+            raise ValueError("a walk ends a sentence only if it has read a whole lattice")
+        return self._finish(self._along(self.lattice.best_finished().edges), 0)
 
     cdef list _frames(self, int finished):
         cdef vector[int] frames, ends

@@ -9,13 +9,16 @@ from libcpp.vector cimport vector
 
 from ..arrays cimport as_array
 from ..derivation.fringe cimport begin, is_complete
-from ..model.kernels cimport FIXED_ONE, add_scaled, keep_larger, largest, sum_rows, to_fixed
+from ..model.kernels cimport add_scaled, keep_larger, largest, to_fixed
 from ..model.matrices cimport SPARE_ROWS, log_sum, multiply, normalise
-from ..model.scorer cimport HINDSIGHT, Lexeme, Memory, Scorer
-from ..model.transitions cimport SearchNode, Transitions
+from ..model.scorer cimport HINDSIGHT, Lexeme, Scorer
+from ..model.transitions cimport SearchNode
 from .edges cimport Awaited, Edge, Ending
+from .phrases cimport PhraseScores
+from .second_look cimport FinalLook, Hindsight
 from .sites cimport OpenSite, ScoredSite, SiteRange, Sites, impossible
 from .surprisal cimport Surprisal, distribution, measure
+from .trellis cimport Origin, Trellis
 
 from .lattice import AWAITED, EDGE, ENDING, Lattice, Measures
 
@@ -34,13 +37,6 @@ cdef struct State:
     float weight  # all paths' share of the beam
     SiteRange sites
     int32_t classes  # where its next class's probabilities are; states with like sites share them
-
-
-# What hindsight needs of an edge.
-cdef struct Origin:
-    int32_t leaf
-    int32_t rule
-    int32_t tag
 
 
 # A step that may become an edge.
@@ -74,6 +70,7 @@ cdef class Search:
     """Keeps at most `beam` fringes, each within `threshold` nats of the best.
 
     `looks_back` has it score each step again in hindsight, which only a reranker needs.
+    `looks_again` has it score the finished sentence with all its words, if the network can.
     """
 
     cdef readonly Scorer scorer
@@ -81,13 +78,10 @@ cdef class Search:
     cdef readonly float threshold
     cdef readonly bint looks_back
     cdef int length
-    cdef Memory memory
-    cdef vector[SearchNode] nodes
+    cdef Trellis trellis
     cdef vector[State] states
-    cdef vector[Edge] edges
-    cdef vector[Origin] origins
     cdef vector[float] hindsights
-    cdef vector[uint32_t] offsets, slot_offsets
+    cdef vector[uint32_t] slot_offsets
     cdef vector[float] all_measures
     cdef vector[Awaited] likely_slots
     # What the beam expects of the next word; `_look_ahead` works it out from the above.
@@ -96,10 +90,12 @@ cdef class Search:
     cdef int n_distributions
     cdef vector[float] distributions, expected, prior
     # Scratch.
-    cdef Sites old_sites
+    cdef PhraseScores phrases
+    cdef Hindsight second_look
+    cdef FinalLook final_look  # None if there is none
     cdef vector[int32_t] numbers
     cdef vector[int16_t] context
-    cdef vector[uint8_t] pooled, alive, alive_before
+    cdef vector[uint8_t] pooled
     cdef vector[float] spare
     cdef vector[Scored] choices
     cdef vector[Expansion] expansions
@@ -108,38 +104,46 @@ cdef class Search:
     cdef vector[State] next_states
     cdef float best_total
 
-    def __init__(self, Scorer scorer not None, int beam, float threshold, bint looks_back=True):
+    def __init__(
+        self, Scorer scorer not None, int beam, float threshold, bint looks_back=True,
+        bint looks_again=True,
+    ):
         if not (1 <= beam <= 10000 and threshold >= 0):
             raise ValueError("the beam must be from 1 to 10,000, and the threshold not negative")
         self.scorer, self.beam, self.threshold = scorer, beam, threshold
         self.looks_back = looks_back
-        self.sites, self.old_sites = Sites(scorer, False), Sites(scorer, True)
-        self.memory.positions.reserve(USUAL_LENGTH * scorer.positions.rows)
-        self.memory.later.reserve(USUAL_LENGTH * scorer.later.rows * looks_back)
-        self.memory = scorer.start
-        self.nodes.reserve(96 * USUAL_LENGTH)
-        self.edges.reserve(24 * USUAL_LENGTH)
-        self.origins.reserve(24 * USUAL_LENGTH)
+        self.sites, self.phrases = Sites(scorer, False), PhraseScores(scorer, False)
+        self.second_look = Hindsight(scorer)
+        if looks_again and scorer.backward is not None:
+            self.final_look = FinalLook(scorer)
+        self.trellis.memory.positions.reserve(USUAL_LENGTH * scorer.positions.rows)
+        self.trellis.memory.later.reserve(USUAL_LENGTH * scorer.later.rows * looks_back)
+        self.trellis.memory = scorer.start
+        self.trellis.nodes.reserve(96 * USUAL_LENGTH)
+        self.trellis.edges.reserve(24 * USUAL_LENGTH)
+        self.trellis.origins.reserve(24 * USUAL_LENGTH)
         self.expansions.reserve(256)
-        self.states.push_back(State(begin[SearchNode](self.nodes).leaf, 0, 1, SiteRange(0, 0), 0))
-        self.offsets.push_back(0)
+        self.states.push_back(
+            State(begin[SearchNode](self.trellis.nodes).leaf, 0, 1, SiteRange(0, 0), 0)
+        )
+        self.trellis.offsets.push_back(0)
         self.slot_offsets.push_back(0)
-        self.context.resize(max(scorer.site_width, scorer.later_width))
+        self.context.resize(scorer.site_width)
         self.pooled.resize(scorer.hidden_width)
         self.expected.resize(scorer.n_classes)
         self.prior.resize(scorer.n_classes)
-        self.spare.resize(scorer.n_classes)
+        self.spare.resize(max(scorer.n_classes, beam))
 
     def __len__(self):
         return self.length
 
     def copy(self):
-        cdef Search other = Search(self.scorer, self.beam, self.threshold, self.looks_back)
-        other.length, other.memory, other.nodes = self.length, self.memory, self.nodes
-        other.states, other.edges, other.offsets = self.states, self.edges, self.offsets
-        other.origins, other.hindsights = self.origins, self.hindsights
+        cdef Search other = Search(
+            self.scorer, self.beam, self.threshold, self.looks_back, self.final_look is not None
+        )
+        other.length, other.trellis, other.states = self.length, self.trellis, self.states
         other.likely_slots, other.slot_offsets = self.likely_slots, self.slot_offsets
-        other.all_measures = self.all_measures
+        other.hindsights, other.all_measures = self.hindsights, self.all_measures
         other.sites.clear(self.length)
         return other
 
@@ -155,7 +159,7 @@ cdef class Search:
         cdef float odds
         with nogil:
             self._look_ahead()
-            odds = self.scorer.break_odds(self.memory, lexeme) + logf(self.expected[end])
+            odds = self.scorer.break_odds(self.trellis.memory, lexeme) + logf(self.expected[end])
             odds -= self.prior[end]
         return odds
 
@@ -167,8 +171,8 @@ cdef class Search:
     def column(self, int word):
         self._check(word)
         return as_array(
-            &self.edges[self.offsets[word]],
-            (self.offsets[word + 1] - self.offsets[word]) * sizeof(Edge), EDGE,
+            &self.trellis.edges[self.trellis.offsets[word]],
+            (self.trellis.offsets[word + 1] - self.trellis.offsets[word]) * sizeof(Edge), EDGE,
         )
 
     def hindsight(self, int word):
@@ -179,8 +183,8 @@ cdef class Search:
         if word + HINDSIGHT >= self.length:
             self._look_back(word)
         return as_array(
-            &self.hindsights[self.offsets[word]],
-            (self.offsets[word + 1] - self.offsets[word]) * sizeof(float), "<f4",
+            &self.hindsights[self.trellis.offsets[word]],
+            (self.trellis.offsets[word + 1] - self.trellis.offsets[word]) * sizeof(float), "<f4",
         )
 
     @property
@@ -202,49 +206,21 @@ cdef class Search:
     def measure_table(self):
         return as_array(self.all_measures.data(), self.all_measures.size() * sizeof(float), "<f4")
 
-    def endings(self):
-        """What ending the sentence now would do to each state."""
-        cdef vector[Ending] endings
-        cdef Transitions grammar = self.scorer.transitions
-        cdef int end = self.scorer.n_classes - 1, rank = 0
-        cdef size_t i
-        self._look_ahead()
-        self.choices.clear()
-        for i in range(self.states.size()):
-            endings.push_back(Ending(
-                logf(self.distributions[self.states[i].classes + end]),
-                is_complete[SearchNode](self.nodes.data(), self.states[i].leaf, grammar.templates),
-                0,
-            ))
-            self.choices.push_back(Scored(self.states[i].score + endings[i].score, i))
-        sort(self.choices.begin(), self.choices.end(), better_scored)
-        for complete in range(1, -1, -1):
-            for choice in self.choices:
-                if endings[choice.index].complete == complete:
-                    endings[choice.index].rank = rank
-                    rank += 1
-        return as_array(endings.data(), endings.size() * sizeof(Ending), ENDING)
+    def lattice(self, bint finished=True):
+        """The search so far, with its own short lists of actions and slots.
 
-    def tags(self):
-        """The best finished analysis's tags."""
-        cdef int state = self.endings()["rank"].argmin(), word
-        cdef list names = self.scorer.grammar.tags, tags = []
-        for word in reversed(range(self.length)):
-            tags.append(names[self.origins[self.offsets[word] + state].tag])
-            state = self.edges[self.offsets[word] + state].source
-        return tags[::-1]
-
-    def lattice(self):
-        """The search so far, with its own short lists of actions and slots."""
+        Unless it is `finished`, it serves for prefixes only: it has no endings or second scores.
+        """
         self._check(0)
-        cdef vector[Edge] edges = self.edges
+        cdef vector[Edge] edges = self.trellis.edges
         cdef vector[Awaited] awaited = self.likely_slots
+        cdef vector[Ending] endings
+        cdef vector[float] revised
         cdef list actions = [], slots = [], all_slots = self.slots
         cdef size_t i
-        cdef int word
-        with nogil:
-            for word in range(max(self.length - HINDSIGHT, 0), self.length * self.looks_back):
-                self._look_back(word)
+        if finished:
+            with nogil:
+                self._finish(endings, revised)
         self.numbers.assign(len(self.scorer.actions), -1)
         for i in range(edges.size()):
             edges[i].action = self._renumber(edges[i].action, self.scorer.actions, actions)
@@ -254,17 +230,20 @@ cdef class Search:
         return Lattice(
             actions,
             as_array(edges.data(), edges.size() * sizeof(Edge), EDGE),
-            as_array(self.offsets.data(), self.offsets.size() * sizeof(uint32_t), "<u4"),
-            as_array(self.hindsights.data(), self.hindsights.size() * sizeof(float), "<f4"),
-            self.endings(),
+            as_array(self.trellis.offsets.data(), (self.length + 1) * sizeof(uint32_t), "<u4"),
+            as_array(
+                self.hindsights.data(), self.hindsights.size() * sizeof(float) * finished, "<f4"
+            ),
+            as_array(endings.data(), endings.size() * sizeof(Ending), ENDING),
             slots,
             as_array(awaited.data(), awaited.size() * sizeof(Awaited), AWAITED),
+            as_array(revised.data(), revised.size() * sizeof(float), "<f4"),
         )
 
     def next_word_probabilities(self):
         """The probability of each of `lexicon.words`, of any other word, and of the end."""
         self._look_ahead()
-        return distribution(self.scorer, self.memory, self.expected.data())
+        return distribution(self.scorer, self.trellis.memory, self.expected.data())
 
     cdef void _check(self, int word) except *:
         if not 0 <= word < self.length:
@@ -278,20 +257,60 @@ cdef class Search:
 
     cdef void _push(self, Lexeme lexeme) noexcept nogil:
         self._look_ahead()
-        cdef Surprisal surprisal = measure(self.scorer, self.memory, self.expected.data(), lexeme)
+        cdef Surprisal surprisal = measure(
+            self.scorer, self.trellis.memory, self.expected.data(), lexeme
+        )
         self.all_measures.push_back(surprisal.total)
         self.all_measures.push_back(surprisal.syntactic)
         self.all_measures.push_back(surprisal.total - surprisal.syntactic)
-        self.scorer.read(self.memory, lexeme, self.looks_back)
+        self.scorer.read(self.trellis.memory, lexeme, self.looks_back)
+        self.phrases.use(self.trellis.memory.phrase_parts)
+        self.sites.score_phrases(self.phrases)
         self._expand(lexeme)
         self._prune()
         self._list_slots()
         self.all_measures.push_back(not lexeme.is_known)
         self.length += 1
         self.has_looked = False
-        self.hindsights.resize(self.edges.size() * self.looks_back)
+        self.hindsights.resize(self.trellis.edges.size() * self.looks_back)
         if self.looks_back and self.length > HINDSIGHT:
             self._look_back(self.length - 1 - HINDSIGHT)
+
+    cdef void _look_back(self, int word) noexcept nogil:
+        self.second_look.score(self.trellis, word, self.hindsights.data())
+
+    cdef void _finish(self, vector[Ending]& endings, vector[float]& revised) noexcept nogil:
+        """What ending the sentence now would do to each state, and to each edge's score."""
+        cdef SearchNode* nodes = self.trellis.nodes.data()
+        cdef int end = self.scorer.n_classes - 1, rank = 0, word, leaf, levels
+        cdef float score
+        cdef bint complete
+        cdef size_t i
+        for word in range(max(self.length - HINDSIGHT, 0), self.length * self.looks_back):
+            self._look_back(word)
+        if self.final_look is not None:
+            self.final_look.revise(self.trellis, revised)
+        self._look_ahead()
+        self.phrases.use(self.trellis.memory.phrase_parts)
+        self.choices.clear()
+        for i in range(self.states.size()):
+            leaf = self.states[i].leaf
+            score = logf(self.distributions[self.states[i].classes + end])
+            levels = nodes[leaf].depth - 1
+            score += self.scorer.closing_trust * self.phrases.of_closing(nodes, leaf, levels)
+            if self.final_look is not None:
+                score += self.scorer.final_trust * self.final_look.phrases.of_closing(
+                    nodes, leaf, levels
+                )
+            complete = is_complete[SearchNode](nodes, leaf, self.scorer.transitions.templates)
+            endings.push_back(Ending(score, complete, 0))
+            self.choices.push_back(Scored(self.states[i].score + score, i))
+        sort(self.choices.begin(), self.choices.end(), better_scored)
+        for level in range(1, -1, -1):
+            for choice in self.choices:
+                if endings[choice.index].complete == level:
+                    endings[choice.index].rank = rank
+                    rank += 1
 
     cdef void _look_ahead(self) noexcept nogil:
         """Find each state's open sites, and from them how likely each class is to come next."""
@@ -299,7 +318,7 @@ cdef class Search:
             return
         self.has_looked = True
         cdef int n_classes = self.scorer.n_classes, i
-        cdef const float* logits = &self.memory.outputs[self.scorer.classes_at]
+        cdef const float* logits = &self.trellis.memory.outputs[self.scorer.classes_at]
         cdef float normaliser = log_sum(logits, n_classes, self.spare.data())
         cdef State* state
         cdef size_t index, site = 0
@@ -307,12 +326,12 @@ cdef class Search:
             self.prior[i], self.expected[i] = logits[i] - normaliser, 0
         self.n_distributions = 0
         to_fixed(
-            &self.memory.outputs[self.scorer.fringe_at], self.context.data(),
+            &self.trellis.memory.outputs[self.scorer.fringe_at], self.context.data(),
             self.scorer.hidden_width,
         )
         for index in range(self.states.size()):
             state = &self.states[index]
-            state.sites = self.sites.add(self.nodes.data(), state.leaf, self.memory)
+            state.sites = self.sites.add(self.trellis.nodes.data(), state.leaf, self.trellis.memory)
             while site < self.sites.scored.size():
                 self.sites.activate(site, self.context.data())
                 site += 1
@@ -352,11 +371,14 @@ cdef class Search:
         Ranking stands P(tag | word, earlier words) / P(class | earlier words) in for the chance
         of the word given its class, since the tagger knows more about rare words.
         """
-        cdef const float* logits = &self.memory.outputs[self.scorer.tags_at]
+        cdef const float* logits = &self.trellis.memory.outputs[self.scorer.tags_at]
         cdef int n_tags = self.scorer.n_tags, rank, tag, word_class
         cdef size_t source
-        cdef float top = largest(logits, n_tags), evidence, base
-        to_fixed(self.memory.outputs.data(), self.context.data(), self.scorer.site_width)
+        cdef float top = largest(logits, n_tags), evidence, base, floor
+        cdef const State* state
+        for source in range(self.states.size()):
+            self.spare[source] = self.sites.most_gained(self.states[source].sites)
+        to_fixed(self.trellis.memory.outputs.data(), self.context.data(), self.scorer.site_width)
         self.choices.clear()
         for tag in range(n_tags):
             self.choices.push_back(Scored(logits[tag] - top, tag))
@@ -375,12 +397,12 @@ cdef class Search:
             word_class = lexeme.classes[tag]
             evidence = self.choices[rank].score - self.prior[word_class]
             for source in range(self.states.size()):
-                if self.states[source].score + evidence < self.best_total - self.threshold:
-                    break  # states are in order, and a class's probability can only lower them
-                base = self.states[source].score + evidence + logf(
-                    self.distributions[self.states[source].classes + word_class]
-                )
-                if base >= self.best_total - self.threshold:
+                state = &self.states[source]
+                base = state.score + evidence
+                floor = self.best_total - self.threshold - self.spare[source]
+                if base >= floor:  # which a class's probability can only lower
+                    base += logf(self.distributions[state.classes + word_class])
+                if base >= floor:
                     self._expand_state(source, tag, base)
 
     cdef void _expand_state(self, int source, int tag, float base) noexcept nogil:
@@ -405,52 +427,12 @@ cdef class Search:
                     )
                     self.best_total = max(self.best_total, base + score)
 
-    cdef void _look_back(self, int word) noexcept nogil:
-        """Score a word's surviving edges again: their tags and steps, given the words since."""
-        cdef int width = self.scorer.later_width, n_tags = self.scorer.n_tags
-        cdef int n = self.length - word, column, i
-        cdef const int16_t* rows[HINDSIGHT + 1]
-        cdef size_t edge
-        for i in range(n):
-            rows[i] = &self.memory.later[((word + 1 + i) * (HINDSIGHT + 1) + i) * width]
-        sum_rows(rows, n, self.context.data(), width)
-        cdef const int16_t* tags = &self.context[self.old_sites.width]
-        for i in range(n_tags):
-            self.spare[i] = tags[i] / FIXED_ONE
-        cdef float normaliser = log_sum(self.spare.data(), n_tags, self.spare.data())
-        self.alive.assign(self.states.size(), True)
-        for column in reversed(range(word + 1, self.length)):
-            self.alive_before.assign(self.offsets[column] - self.offsets[column - 1], False)
-            for edge in range(self.offsets[column], self.offsets[column + 1]):
-                self.alive_before[self.edges[edge].source] |= self.alive[self.edges[edge].target]
-            self.alive.swap(self.alive_before)
-        self.old_sites.clear(word)
-        cdef const Origin* origin
-        cdef const ScoredSite* site
-        cdef SiteRange found
-        for edge in range(self.offsets[word], self.offsets[word + 1]):
-            self.hindsights[edge] = 0
-            if not self.alive[self.edges[edge].target]:
-                continue
-            origin = &self.origins[edge]
-            found = self.old_sites.add(self.nodes.data(), origin.leaf, self.memory)
-            self.old_sites.weigh(found, origin.tag, self.context.data())
-            i = 0
-            while self.old_sites.open[found.first + i].height != self.edges[edge].site:
-                i += 1
-            site = &self.old_sites.scored[self.old_sites.open[found.first + i].scored]
-            self.hindsights[edge] = (
-                tags[origin.tag] / FIXED_ONE - normaliser
-                + self.old_sites.bonuses[i]
-                + self.old_sites.action_scores[site.first_score + origin.rule - site.first_rule]
-            )
-
     cdef void _prune(self) noexcept nogil:
         """Take the best steps, merging those that reach equal fringes, and write the column."""
         cdef size_t kept = min(
             self.expansions.size(), <size_t>EDGES_PER_STATE * self.beam
         ), i, target, mark
-        cdef size_t first_edge = self.edges.size()
+        cdef size_t first_edge = self.trellis.edges.size()
         cdef const Expansion* expansion
         cdef const State* source
         cdef int leaf
@@ -470,13 +452,14 @@ cdef class Search:
             if expansion.total < self.best_total - self.threshold:
                 break
             source = &self.states[expansion.source]
-            mark = self.nodes.size()
+            mark = self.trellis.nodes.size()
             leaf = self.scorer.transitions.apply(
-                self.nodes, source.leaf, expansion.site, expansion.rule
+                self.trellis.nodes, source.leaf, expansion.site, expansion.rule
             )
             target = 0
             while target < self.next_states.size() and (
-                self.nodes[self.next_states[target].leaf].signature != self.nodes[leaf].signature
+                self.trellis.nodes[self.next_states[target].leaf].signature
+                != self.trellis.nodes[leaf].signature
             ):
                 target += 1
             edge = Edge(
@@ -484,33 +467,33 @@ cdef class Search:
                 expansion.total - source.score, expansion.step_score,
             )
             origin = Origin(
-                source.leaf, expansion.rule, self.scorer.label_tags[self.nodes[leaf].label]
+                source.leaf, expansion.rule, self.scorer.label_tags[self.trellis.nodes[leaf].label]
             )
             if target < self.next_states.size():
-                self.nodes.resize(mark)
+                self.trellis.nodes.resize(mark)
                 self.merged.push_back(edge)
                 self.merged_origins.push_back(origin)
             elif target < self.beam:
                 self.next_states.push_back(State(leaf, expansion.total, 0, SiteRange(0, 0), 0))
-                self.edges.push_back(edge)
-                self.origins.push_back(origin)
+                self.trellis.edges.push_back(edge)
+                self.trellis.origins.push_back(origin)
             else:
-                self.nodes.resize(mark)
+                self.trellis.nodes.resize(mark)
                 continue
             share = expf(logf(source.weight) + edge.score - self.best_total)
             self.next_states[target].weight += share
             total += share
             cost += share * self.scorer.transitions.verification_cost(
-                self.nodes.data(), source.leaf, expansion.site, expansion.rule
+                self.trellis.nodes.data(), source.leaf, expansion.site, expansion.rule
             )
-        self.edges.insert(self.edges.end(), self.merged.begin(), self.merged.end())
-        self.origins.insert(
-            self.origins.end(), self.merged_origins.begin(), self.merged_origins.end()
+        self.trellis.edges.insert(self.trellis.edges.end(), self.merged.begin(), self.merged.end())
+        self.trellis.origins.insert(
+            self.trellis.origins.end(), self.merged_origins.begin(), self.merged_origins.end()
         )
-        self.offsets.push_back(self.edges.size())
+        self.trellis.offsets.push_back(self.trellis.edges.size())
         # A path's score is then the log of its share of the beam; a state's, relative to the best.
-        for i in range(first_edge, self.edges.size()):
-            self.edges[i].score -= self.best_total + logf(total)
+        for i in range(first_edge, self.trellis.edges.size()):
+            self.trellis.edges[i].score -= self.best_total + logf(total)
         self.states.swap(self.next_states)
         for i in range(self.states.size()):
             self.states[i].score -= self.best_total
@@ -527,7 +510,7 @@ cdef class Search:
         self.sites.clear(self.length + 1)
         for i in range(self.states.size()):
             self.sites.slots.list_awaited(
-                self.nodes.data(), self.states[i].leaf, self.offsets[self.length] + i, self.memory,
-                self.likely_slots,
+                self.trellis.nodes.data(), self.states[i].leaf,
+                self.trellis.offsets[self.length] + i, self.trellis.memory, self.likely_slots,
             )
         self.slot_offsets.push_back(self.likely_slots.size())

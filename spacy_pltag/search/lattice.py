@@ -5,9 +5,9 @@ this one; hypotheses with equal fringes share a state, so a state may have sever
 States are numbered best first, and edge j of a column is the best way into state j.
 """
 
-import heapq
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +16,10 @@ from numpy.typing import NDArray
 from ..derivation.actions import Slot, Step, read_action, read_slot
 from ..derivation.prefix import PrefixTree
 from ..derivation.unpacking import unpack
+from .paths import Paths
 
-# `score` is what the edge adds to a hypothesis; `step_score` is log P(step | tag, fringe, word).
+# `score` is what the edge adds to a hypothesis; `step_score` is log P(step | tag, fringe, word),
+# plus the second look at what it closes.
 EDGE = np.dtype(
     [
         ("source", "<u2"),
@@ -65,6 +67,8 @@ class Lattice:
     endings: NDArray[Any]  # one for each state of the last column
     slots: Sequence[str]
     awaited: NDArray[Any]
+    # Each edge's score once the sentence has ended, or empty if that changes none.
+    revised: NDArray[np.float32] = field(default_factory=lambda: np.empty(0, np.float32))
 
     @classmethod
     def of_derivation(cls, steps: Sequence[Step]) -> "Lattice":
@@ -126,47 +130,14 @@ class Lattice:
         return path[::-1]
 
     def best_finished(self) -> Path:
-        state = int(self.endings["rank"].argmin())
-        edges = self.best_edges(len(self) - 1, state)
-        score, complete, _ = self.endings[state].tolist()
-        return Path(edges, sum(self.edges["score"][edges].tolist()) + score, bool(complete))
+        return next(self.paths())
 
     def paths(self, word: int | None = None) -> Iterator[Path]:
         """Every path up to `word`, best first. Without a word, finished ones, complete first."""
-        last = len(self) - 1 if word is None else word
-        offsets = self.offsets.tolist()
-        edges = self.edges[: offsets[last + 1]].tolist()
-        best = [[0.0]]
-        for column in range(last + 1):
-            best.append([])
-            for source, target, _, _, score, _ in edges[offsets[column] : offsets[column + 1]]:
-                if target == len(best[-1]):
-                    best[-1].append(best[-2][source] + score)
-        # Backwards A*: the best score into each state is known, so paths pop off in order.
-        unfinished = [(0.0, False, state) for state in range(len(best[-1]))]
-        endings = self.endings.tolist() if word is None else unfinished
-        heap: list[Any] = [
-            (not complete, -(best[-1][state] + score), last, rank, state, None)
-            for state, (score, complete, rank) in enumerate(endings)
-        ]
-        heapq.heapify(heap)
-        serial = len(heap)
-        while heap:
-            incomplete, cost, column, _, state, tail = heapq.heappop(heap)
-            if column < 0:
-                path = []
-                while tail:
-                    edge, tail = tail
-                    path.append(edge)
-                yield Path(path, -cost, not incomplete)
-                continue
-            for edge in range(offsets[column], offsets[column + 1]):
-                source, target, _, _, score, _ = edges[edge]
-                if target == state:
-                    loss = max(0.0, best[column + 1][state] - (best[column][source] + score))
-                    serial += 1
-                    entry = (incomplete, cost + loss, column - 1, serial, source, (edge, tail))
-                    heapq.heappush(heap, entry)
+        scores = self.revised if word is None and len(self.revised) else self.edges["score"]
+        if word is None:
+            return starmap(Path, Paths(self.edges, scores, self.offsets, self.endings))
+        return starmap(Path, Paths(self.edges, scores, self.offsets[: word + 2], None))
 
 
 # A hypothesis in a ranking: the one it extends in the previous column, its edge and its score.
@@ -182,6 +153,7 @@ class Ranking:
     hypotheses: NDArray[Any]
     offsets: NDArray[np.uint32]
     finished: NDArray[Any]
+    finished_edges: NDArray[np.uint32]  # a row for each; empty in format 1, which has `back`
 
     def best_edges(self, word: int, rank: int = 0) -> list[int]:
         backs, edges = self.hypotheses["back"], self.hypotheses["edge"]
@@ -197,8 +169,10 @@ class Ranking:
     def paths(self, word: int | None = None) -> Iterator[Path]:
         """The hypotheses at `word`, best first. Without a word, the finished ones."""
         if word is None:
-            for back, complete, score in self.finished.tolist():
-                yield Path(self.best_edges(len(self.offsets) - 2, back), score, bool(complete))
+            last, rows = len(self.offsets) - 2, self.finished_edges
+            for rank, (back, complete, score) in enumerate(self.finished.tolist()):
+                edges = rows[rank].tolist() if len(rows) else self.best_edges(last, back)
+                yield Path(edges, score, bool(complete))
             return
         scores = self.hypotheses["score"][self.offsets[word] : self.offsets[word + 1]]
         for rank, score in enumerate(scores[~np.isnan(scores)].tolist()):

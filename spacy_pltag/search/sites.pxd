@@ -5,6 +5,7 @@ from ..linear.hashing cimport KeyTable
 from ..model.matrices cimport Matrix
 from ..model.scorer cimport Memory, Scorer
 from ..model.transitions cimport SearchNode, Site
+from .phrases cimport PhraseScores
 from .slots cimport SlotScores
 
 
@@ -12,7 +13,9 @@ from .slots cimport SlotScores
 cdef struct ScoredSite:
     int16_t group
     int16_t offers
+    int32_t start
     int32_t expectation  # of its slots
+    float as_phrase  # what the second look adds if it closes now
     bint is_scored
     float affinity
     float closing
@@ -51,6 +54,8 @@ cdef class Sites:
     cdef void clear(self, int word) noexcept nogil
     cdef SiteRange add(self, SearchNode* nodes, int leaf, const Memory& memory) noexcept nogil
     cdef uint8_t* activate(self, int index, const int16_t* context) noexcept nogil
+    cdef void score_phrases(self, PhraseScores phrases) noexcept nogil
+    cdef float most_gained(self, SiteRange sites) noexcept nogil
     cdef float weigh(self, SiteRange sites, int tag, const int16_t* context) noexcept nogil
     cdef int _find(self, const Site* site, const Memory& memory) noexcept nogil
     cdef const ScoredSite* _score(self, int index, int tag, const int16_t* context) noexcept nogil

@@ -63,21 +63,44 @@ cdef class Sites:
         activate(&self.sums[index * self.width], context, hidden, self.actions.width)
         return hidden
 
-    cdef float weigh(self, SiteRange sites, int tag, const int16_t* context) noexcept nogil:
-        """Score a fringe's steps for a tag, and return the best one's log probability.
+    cdef void score_phrases(self, PhraseScores phrases) noexcept nogil:
+        """Once the next word is read: the second look at each site that could close before it."""
+        cdef ScoredSite* site
+        cdef size_t i
+        for i in range(self.scored.size()):
+            site = &self.scored[i]
+            if site.group % 2:
+                site.as_phrase = self.scorer.closing_trust * phrases.odds(
+                    site.group // 2, site.start, self.slots.word
+                )
 
+    cdef float most_gained(self, SiteRange sites) noexcept nogil:
+        """A bound on the score of any step from a fringe."""
+        cdef float total = 0, most = 0
+        cdef int i
+        for i in range(sites.n):
+            total += self.scored[self.open[sites.first + i].scored].as_phrase
+            most = max(most, total)
+        return most
+
+    cdef float weigh(self, SiteRange sites, int tag, const int16_t* context) noexcept nogil:
+        """Score a fringe's steps for a tag, and return the best one's score.
+
+        A score is a log probability, plus the second look at the phrases that the step closes.
         That of an action at site i is then `bonuses[i]` plus its entry in `action_scores`.
         """
         cdef float totals[MAX_SITES]
-        cdef float below = 0, best = impossible()
+        cdef float below = 0, closed = 0, best = impossible()
         cdef const ScoredSite* site
         cdef int i
         for i in range(sites.n):
             site = self._score(self.open[sites.first + i].scored, tag, context)
             self.bonuses[i] = below + site.affinity
             totals[i] = self.bonuses[i] + site.total
+            self.bonuses[i] += closed
             best = max(best, self.bonuses[i] + site.best)
             below += site.closing
+            closed += site.as_phrase
         if best < impossible() / 2:
             return impossible()
         cdef float normaliser = log_sum(totals, sites.n, totals)
@@ -94,9 +117,10 @@ cdef class Sites:
         cdef const int16_t* rows[N_POSITIONS + N_SYMBOLS]
         cdef const int16_t* positions = memory.positions.const_data() + self.offset
         known[0] = index + 1
-        self.scored.push_back(
-            ScoredSite(site.group, site.offers, expectation, False, 0, 0, -1, 0, 0, 0, 0, 0)
-        )
+        self.scored.push_back(ScoredSite(
+            site.group, site.offers, site.positions[1] - 1, expectation, 0, False, 0, 0, -1,
+            0, 0, 0, 0, 0,
+        ))
         for i in range(N_SYMBOLS):
             rows[n] = &self.scorer.symbols[site.symbols[i] * stride + self.offset]
             n += 1
@@ -147,5 +171,9 @@ cdef class Sites:
                 scores[i] = impossible()
             site.best = max(site.best, scores[i])
         cdef float total = exponentiate(scores, site.best, self.spare.data(), site.n_rules)
-        site.total = site.best + logf(total)
+        site.total, site.best = site.best + logf(total), impossible()
+        for i in range(site.n_rules):
+            if rules[i].event == CLOSE:
+                scores[i] += site.as_phrase
+            site.best = max(site.best, scores[i])
         return site

@@ -17,11 +17,19 @@ _OPEN_FILES = 16  # a collection's documents are spread over all the shards
 
 def shard_paths(labels: Path) -> list[Path]:
     """Those of the last run that finished."""
+    return _read_manifest(labels)[0]
+
+
+def word_count(labels: Path) -> int:
+    return _read_manifest(labels)[1]
+
+
+def _read_manifest(labels: Path) -> tuple[list[Path], int]:
     if not (labels / MANIFEST).is_file():
         raise InputError("holds no finished labels: `spacy project run teach` makes them", labels)
     try:
         manifest: Any = srsly.read_json(labels / MANIFEST)
-        return [labels / name for name in manifest["shards"]]
+        return [labels / name for name in manifest["shards"]], int(manifest["words"])
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"is not a list of shards ({error})", labels / MANIFEST) from None
 

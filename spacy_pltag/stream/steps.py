@@ -61,7 +61,7 @@ class Prefix:
         self.words.append(Word(text, i, len(self.words)))
 
     def derivation(self, position: int) -> list[actions.Step]:
-        lattice = self.search.lattice()
+        lattice = self.search.lattice(finished=False)
         edges = lattice.best_edges(position) if self.walk is None else self.walk.path(position)
         return lattice.derivation(edges, self.texts(position))
 

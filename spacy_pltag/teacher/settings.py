@@ -1,14 +1,15 @@
 """What a recipe's [teacher] section may say."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
 
-from ..errors import InputError
+from ..settings import SectionSettings
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(SectionSettings):
     """docs/teacher.md describes each."""
+
+    section = "teacher"
 
     encoder: str = "FacebookAI/roberta-base"
     width: int = 512
@@ -21,13 +22,3 @@ class Settings:
     tokenised: bool = False
     extra: dict[str, float] = field(default_factory=dict)
     without_trees: list[str] = field(default_factory=list)
-
-    @classmethod
-    def from_section(cls, section: dict[str, Any]) -> "Settings":
-        defaults = cls()
-        for key, value in section.items():
-            if key not in vars(defaults):
-                raise InputError(f"the recipe's [teacher] has no setting {key!r}")
-            if type(value) is not (kind := type(getattr(defaults, key))):
-                raise InputError(f"the teacher's {key} must be of the type {kind.__name__}")
-        return replace(defaults, **section)

@@ -15,7 +15,7 @@ from .reports import plain_errors
 
 BUILT_IN = Path("configs", "recipes")  # in the project's folder
 
-_STAGES = ("parser", "folds", "labeler", "reranker", "mst", "cascade", "teacher")
+_STAGES = ("parser", "folds", "labeler", "reranker", "mst", "cascade", "teacher", "student")
 
 
 @dataclass(frozen=True)

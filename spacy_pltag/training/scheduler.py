@@ -23,6 +23,7 @@ class Task(NamedTuple):
     output: Path
     function: Callable[..., None]
     arguments: tuple[Any, ...]
+    options: dict[str, Any] | None = None  # keywords that do not change the output
 
     @property
     def inputs(self) -> list[Path]:
@@ -80,7 +81,7 @@ def _make(step: Task, title: str) -> None:
     step.output.parent.mkdir(parents=True, exist_ok=True)
     try:
         with threadpool_limits(1):  # the matrices are too small to gain from more
-            step.function(*step.arguments)
+            step.function(*step.arguments, **step.options or {})
     except PltagError as error:
         sys.exit(f"{title}: {error}")
     except KeyboardInterrupt:

@@ -16,11 +16,20 @@ from thinc.api import ConfigValidationError
 from ..components import store
 from ..errors import InputError
 from ..grammar.heads import HeadRules
+from ..student.settings import StudentSettings
 from .assemble import assemble, save
 from .corpus import BLOCK, read_docs
 from .heldout import parse_corpus
 from .recipe import Recipe, with_recipe
 from .scheduler import Task, run_steps
+from .student import (
+    Lessons,
+    derive_labels,
+    derive_treebank,
+    join_held_out,
+    split_labels,
+    train_student,
+)
 
 KINDS = {
     "all": ("parser", "labeler", "reranker", "mst", "cascade"),
@@ -51,6 +60,9 @@ class Plan:
     configs: Path = Path("configs")
     pieces: Path | None = None
     extra: Path | None = None
+    labels: Path | None = None
+    text: Path | None = None
+    threads: int = 1
     steps: list[Task] = field(default_factory=list)
 
     def add_stages(self, stages: Collection[str]) -> list[Path]:
@@ -72,8 +84,13 @@ class Plan:
         rolesets = {"paths.rolesets": self.corpus / "rolesets.json"}
         rules = {"vars.head_rules": self._head_rules()}
         if "parser" in stages:
-            made["parser"], folds = self._add_parsers(sentences, words)
-            shared["paths.train_parsed"] = self._add_parsing("train", "parsed", folds)
+            if self.labels:
+                made["parser"], shared["paths.train"] = self._add_student(self.labels)
+                folds = [made["parser"]]
+            else:
+                made["parser"], folds = self._add_parsers(sentences, words)
+            train = shared.get("paths.train")
+            shared["paths.train_parsed"] = self._add_parsing("train", "parsed", folds, train)
             shared["paths.dev_parsed"] = self._add_parsing("dev", "parsed", [made["parser"]])
         if "labeler" in stages:
             settings = shared | rules | rolesets | {"paths.pieces": self.pieces}
@@ -116,6 +133,36 @@ class Plan:
             for i in (1, 2)
         ]
 
+    def _add_student(self, labels: Path) -> tuple[Path, Path]:
+        """The parser, and a corpus for the later stages that has labelled text it never saw."""
+        if self.text is None:
+            raise InputError("are of some text: name its folder with --text", labels)
+        settings = StudentSettings.from_section(self.recipe.overrides.get("student", {}))
+        learnt, held_out = split_labels(labels, settings.held_out)
+        how = self._head_rules(), settings.spoken_share
+
+        def add(name: str, function: Any, *inputs: Any) -> Path:
+            output = self.work / f"{name}.derivations"
+            self.steps.append(Task(output, function, (*inputs, output, *how)))
+            return output
+
+        train, joined = self.corpus / "train.spacy", self.work / "train.joined.spacy"
+        lessons = Lessons(
+            add("train", derive_treebank, train),
+            # In two halves, which can be made side by side.
+            [add(f"labels{i}", derive_labels, learnt[i::2], self.text) for i in range(2)],
+            {
+                name: add(name, derive_treebank, path)
+                for name in settings.extra
+                if (path := _if_present(str(self.corpus / f"{name}.spacy")))
+            },
+        )
+        output, dev = self.work / "parser", self.corpus / "dev.spacy"
+        arguments = lessons, dev, output, settings, self.recipe.lang, how[0], self.pieces
+        self.steps.append(Task(joined, join_held_out, (train, held_out, self.text, joined)))
+        self.steps.append(Task(output, train_student, arguments, {"threads": self.threads}))
+        return output / "model-last", joined
+
     def _add_training(
         self, stage: str, settings: dict[str, Any], name: str = "", config: str = ""
     ) -> Path:
@@ -128,10 +175,12 @@ class Plan:
         self.steps.append(Task(output, _train, (path, output, settings)))
         return output / "model-last"
 
-    def _add_parsing(self, part: str, suffix: str, models: list[Path]) -> Path:
+    def _add_parsing(
+        self, part: str, suffix: str, models: list[Path], corpus: Path | None = None
+    ) -> Path:
         output = self.work / f"{part}.{suffix}.spacy"
         self.steps.append(
-            Task(output, parse_corpus, (self.corpus / f"{part}.spacy", output, models))
+            Task(output, parse_corpus, (corpus or self.corpus / f"{part}.spacy", output, models))
         )
         return output
 
@@ -180,6 +229,8 @@ def _join(output: Path, stages: list[Path]) -> None:
 @with_recipe
 @click.option("--name", default="pltag", help="The pipeline's name, after its language code.")
 @click.option("--extra", metavar="DOCBIN", help="More trees, for the parsers alone.")
+@click.option("--labels", metavar="DIR", help="A teacher's labels, to learn from too.")
+@click.option("--text", metavar="DIR", help="The text that the labels are of.")
 @click.option("--vectors", metavar="DIR", help="Word-piece vectors, as `fetch` leaves them.")
 @click.option("--configs", type=click.Path(path_type=Path), default="configs", show_default=True)
 @click.option("--processes", type=click.IntRange(1), default=2, show_default=True)
@@ -191,11 +242,15 @@ def main(
     recipe: Recipe,
     name: str,
     extra: str | None,
+    labels: str | None,
+    text: str | None,
     vectors: str | None,
     configs: Path,
     processes: int,
 ) -> None:
     plan = Plan(corpus, work, recipe, configs, _if_present(vectors), _if_present(extra))
+    plan.labels, plan.text = (Path(path).expanduser() if path else None for path in (labels, text))
+    plan.threads = processes
     stages = plan.add_stages(KINDS[kind])
     run_steps(plan.steps, min(processes, os.cpu_count() or 1))
     nlp = assemble(stages, name)

@@ -49,7 +49,7 @@ def test_the_encoders_gradients_match_finite_differences_with_dropout():
 
 def test_every_parameter_gradient_matches_finite_differences(sample, piece_vectors, monkeypatch):
     fix_random_seed(0)
-    model = parser_network(2, 32, 32, 32, 32, 32)
+    model = parser_network(2, *[32] * 7)
     trainer = Trainer(model, HeadRules.load("english"), 0)
     keyed = [((str(s.tree), index % 3 == 0), s) for index, s in enumerate(sample)]
     trainer.start(keyed, piece_vectors, 5)

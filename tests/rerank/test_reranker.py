@@ -45,7 +45,7 @@ def bracket_f(nlp, examples):
 
 
 def finished(walk, lattice, words):
-    return list(walk.read(lattice, words).ranking(lattice.endings).paths())
+    return list(walk.read(lattice, words).ranking().paths())
 
 
 @pytest.mark.parametrize("prune", [False, True])

@@ -11,7 +11,6 @@ from spacy_pltag.evaluation.roles import argument_counts
 from spacy_pltag.frames import Triple, triples_of
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
-from spacy_pltag.search.lattice import Lattice
 from spacy_pltag.sentences import Sentence
 from spacy_pltag.trees import Tree
 
@@ -31,7 +30,7 @@ def walk_over(nlp, text):
 
 def frames_of(labeler, tree):
     steps = derive(tree, ENGLISH)
-    return labeler.label(tree.words, steps).frames(Lattice.of_derivation(steps).endings)
+    return labeler.label(tree.words, steps).frames()
 
 
 def roles(nlp, text, predicate):

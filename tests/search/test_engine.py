@@ -1,38 +1,39 @@
 """The compiled engine against the plain one, on steps that no grammar would propose."""
 
 from contextlib import suppress
-
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from random import Random
 
 from spacy_pltag.derivation.actions import Action, Slot, Step
 from spacy_pltag.derivation.prefix import PrefixTree
 
 from .plain_engine import PlainPrefix
 
-labels = st.sampled_from("AB")
-paths = st.builds(
-    lambda first, rest, tag: tuple(
-        zip([first, *(link for link, _ in rest)], [*(x for _, x in rest), tag])
-    ),
-    st.sampled_from("+^^!=="),
-    st.lists(st.tuples(st.sampled_from("^^^+!"), labels), max_size=3),
-    labels,
-)
-wraps = st.lists(labels, min_size=1, max_size=2).map(tuple)
-actions = st.builds(Action, paths) | st.builds(Action, paths, wraps, st.sampled_from("^!+"))
-slots = st.lists(st.builds(Slot, labels, labels), max_size=2).map(tuple)
+
+def random_step(random):
+    links = [random.choice("+^^!=="), *random.choices("^^^+!", k=random.randrange(4))]
+    action = Action(tuple((link, random.choice("AB")) for link in links))
+    if random.random() < 0.4:
+        wrap = tuple(random.choices("AB", k=random.randint(1, 2)))
+        action = Action(action.path, wrap, random.choice("^!+"))
+    slots = tuple(Slot(*random.choices("AB", k=2)) for _ in range(random.randrange(3)))
+    return Step(random.randrange(4), action, slots)
 
 
-@settings(max_examples=300)
-@given(st.lists(st.builds(Step, st.integers(0, 2), actions, slots), min_size=25, max_size=40))
-def test_both_engines_allow_the_same_steps_and_build_the_same_trees(steps):
-    prefix = PrefixTree()
-    plain = PlainPrefix(lambda _, x, __: [tuple(s.label for s in step.slots if s.parent == x)])
-    for step in steps:
-        with suppress(ValueError):
-            prefix.apply(step, "w")
-        if plain.allows(step):
-            plain.apply(step)
-        assert prefix.to_tree() == plain.to_tree()
-        assert prefix.is_complete == plain.is_complete
+def test_both_engines_allow_the_same_steps_and_build_the_same_trees():
+    random, taken, step = Random(0), 0, None
+
+    def template(word, label, tag):
+        return [tuple(slot.label for slot in step.slots if slot.parent == label)]
+
+    for _ in range(200):
+        prefix, plain = PrefixTree(), PlainPrefix(template)
+        for _ in range(50):
+            step = random_step(random)
+            with suppress(ValueError):
+                prefix.apply(step, "w")
+            if plain.allows(step):
+                plain.apply(step)
+                taken += 1
+            assert prefix.to_tree() == plain.to_tree()
+            assert prefix.is_complete == plain.is_complete
+    assert taken > 1000

@@ -8,7 +8,14 @@ import pytest
 from scipy.special import expit, log_softmax, logsumexp
 
 from spacy_pltag.derivation.actions import Step, read_action, read_slot
-from spacy_pltag.model.layout import HINDSIGHT, KEY_SCALE, KEY_WIDTH, SLOT_FLOOR, Layout
+from spacy_pltag.model.layout import (
+    HINDSIGHT,
+    KEY_SCALE,
+    KEY_WIDTH,
+    SECOND_LOOK_TRUST,
+    SLOT_FLOOR,
+    Layout,
+)
 from spacy_pltag.model.weights import as_floats
 from spacy_pltag.search.beam import Search
 
@@ -18,6 +25,16 @@ CEILING = 127 / 16
 LINKS = {"+": 0, "=": 0, "^": 1, "!": 2}
 TOLERANCE = 0.3  # nats, for what rounding activations to seven bits can add up to
 SENTENCES = ["The dog wanted to open the old door .", "She zorped a blick", ", the of ."]
+
+
+def size(words):
+    return bisect_right([1, 2, 3, 4, 5, 7, 11, 18], words)
+
+
+def lstm_cell(gates, cell):
+    a, forget, out, fresh = np.split(gates, 4)
+    cell = expit(forget) * cell + expit(a) * np.tanh(fresh)
+    return expit(out) * np.tanh(cell), cell
 
 
 class Reference:
@@ -39,12 +56,48 @@ class Reference:
                     if i
                     else word[: layout.encoder_inputs]
                 )
-                a, forget, out, fresh = np.split(gates + self.weights[f"lstm{i}"] @ hidden[i], 4)
-                cells[i] = expit(forget) * cells[i] + expit(a) * np.tanh(fresh)
-                hidden[i] = expit(out) * np.tanh(cells[i])
+                hidden[i], cells[i] = lstm_cell(
+                    gates + self.weights[f"lstm{i}"] @ hidden[i], cells[i]
+                )
             self.states.append(hidden.sum(0))
             self.outputs.append(self.linear("state", self.states[-1]))
             self.outputs[-1][: layout.shared] += word[layout.encoder_inputs :][: layout.shared]
+        self.closing_trust, self.final_trust, self.tag_trust = SECOND_LOOK_TRUST
+        self.phrase_labels = sorted(
+            {x for a in self.grammar.actions for x in read_action(a).phrases}
+        )
+        hidden, cell, final = np.zeros(layout.backward_width), 0, []
+        for state in reversed(self.states):
+            gates = self.linear("backward_word", state) + self.weights["backward_lstm0"] @ hidden
+            hidden, cell = lstm_cell(gates, cell)
+            final.append(
+                self.linear("final_forward", state) + self.linear("final_backward", hidden)
+            )
+        closing = [self.linear("closing_parts", state) for state in self.states]
+        self.parts = {"closing": closing, "final": final[::-1]}
+
+    def closed(self, look, steps, step=None):
+        """The log odds of the phrases that a step closes, or the end of the sentence does."""
+        fringe, end, width = self.prefix(steps).fringe, len(steps), self.layout.phrase_width
+        kept = len(fringe) - step.site - bool(step.action.wrap) if step else 1
+        total = 0
+        for node in fringe[kept:]:
+            places = [node.start, node.start + 1, end, end + 1][: 4 if step else 3]
+            inputs = sum(self.parts[look][at][i * width :][:width] for i, at in enumerate(places))
+            inputs = inputs + self.weights[f"{look}_lengths"][size(end - node.start)]
+            scores = self.linear(f"{look}_phrases", np.clip(inputs, 0, CEILING))
+            total += scores[self.phrase_labels.index(node.label)]
+        return total
+
+    def revision(self, steps, step):
+        tags = log_softmax(self.parts["final"][len(steps) + 1][self.layout.phrase_parts :])
+        tag = self.tag_trust * tags[self.grammar.tag_ids[step.action.tag]]
+        return tag + self.final_trust * self.closed("final", steps, step)
+
+    def ending(self, steps):
+        score = self.classes(self.prefix(steps))[0][-1]
+        score += self.closing_trust * self.closed("closing", steps)
+        return score + self.final_trust * self.closed("final", steps)
 
     def lookup(self, name, rows):
         return self.weights[name][[row for row in rows if row >= 0]].sum(axis=0)
@@ -108,9 +161,6 @@ class Reference:
         def tag(node):
             return 0 if node.head is None else ids[prefix.tags[node.head]]
 
-        def size(words):
-            return bisect_right([1, 2, 3, 4, 5, 7, 11, 18], words)
-
         for depth, node in reversed(list(enumerate(prefix.fringe))):
             child = node.children[-1] if node.children else Node("", 0)
             parent, grandparent = (prefix.fringe[max(depth - up, 0)] for up in (1, 2))
@@ -173,6 +223,7 @@ class Reference:
             evidence = tags[index] + (expected - prior)[own.get(index, index)]
             found = self.steps(steps, tag, "actions", now, slice(layout.site_width))
             for step, score in found.items():
+                score += self.closing_trust * self.closed("closing", steps, step)
                 yield step, evidence + score, (tags > tags[index] - TOLERANCE).sum(), tags[index]
 
     def hindsight(self, steps, step):
@@ -245,16 +296,20 @@ def test_a_slot_is_shown_when_it_is_more_likely_than_not(tiny_parser, text):
 
 
 @pytest.mark.parametrize("text", SENTENCES)
-def test_endings_and_hindsight(tiny_parser, text):
+def test_endings_hindsight_and_the_look_at_the_finished_sentence(tiny_parser, text):
     _, lattice, reference = searched(tiny_parser, text)
     for (steps, _), ending in zip(state_paths(lattice, len(lattice) - 1), lattice.endings):
         prefix = reference.prefix(steps)
         assert ending["complete"] == prefix.is_complete
-        assert ending["score"] == pytest.approx(reference.classes(prefix)[0][-1], abs=TOLERANCE)
+        assert ending["score"] == pytest.approx(reference.ending(steps), abs=TOLERANCE)
     path = lattice.best_finished().edges
     steps = lattice.steps(path)
     expected = [reference.hindsight(steps[:word], step) for word, step in enumerate(steps)]
     assert lattice.hindsight[path] == pytest.approx(expected, abs=TOLERANCE)
+    expected = [reference.revision(steps[:word], step) for word, step in enumerate(steps)]
+    assert (lattice.revised - lattice.edges["score"])[path] == pytest.approx(
+        expected, abs=TOLERANCE
+    )
 
 
 @pytest.mark.parametrize("text", SENTENCES)
@@ -285,7 +340,7 @@ def test_paths_come_in_the_order_of_brute_force(tiny_parser, text):
     paths = [([], 0, 0.0)]
     for word in range(len(lattice)):
         paths = [
-            ([*path, index], edge["target"], score + float(edge["score"]))
+            ([*path, index], edge["target"], score + float(lattice.revised[index]))
             for path, state, score in paths
             for index, edge in enumerate(lattice.column(word), lattice.offsets[word])
             if edge["source"] == state

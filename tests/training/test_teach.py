@@ -5,9 +5,11 @@ import sys
 
 import click
 import pytest
+import spacy
 
 from spacy_pltag.silver.labels import LabelledText, shard_paths
 from spacy_pltag.teacher import labelling
+from spacy_pltag.training.corpus import read_sentences
 
 
 @pytest.fixture(autouse=True)
@@ -15,7 +17,7 @@ def offline(monkeypatch):
     monkeypatch.setenv("HF_HUB_OFFLINE", "1")
 
 
-def test_teach_labels_the_text_and_goes_on_from_its_shards(
+def test_teach_labels_the_text_goes_on_from_its_shards_and_teaches_a_pipeline(
     project, run_project, tiny_encoder, monkeypatch, capfd
 ):
     monkeypatch.setattr(labelling, "SHARD_WORDS", 20)
@@ -37,6 +39,13 @@ def test_teach_labels_the_text_and_goes_on_from_its_shards(
         run_project(command, processes=1, **variables)
     assert "teacher: up to date" in capfd.readouterr().err
     assert first.read_bytes() == data and times == [path.stat().st_mtime_ns for path in rest] != []
+
+    run_project("train", processes=1, learn_from="labels", pipeline="pipeline", **variables)
+    nlp = spacy.load(project / "pipeline")
+    assert not nlp("Some coins")[0]._.is_unknown and len(nlp.pipe_names) == 5
+    corpora = ["corpus/train.spacy", "training/en/train.joined.spacy"]
+    gold, joined = (len(read_sentences(project / path)) for path in corpora)
+    assert gold < joined < gold + len(found) and not (project / "training/en/fold1").exists()
 
 
 def test_a_treebank_in_another_language_teaches_too(project, run_project, tiny_encoder, sinica):

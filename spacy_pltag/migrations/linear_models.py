@@ -1,4 +1,4 @@
-"""The two role labellers' models of format 1."""
+"""The models of the two role labellers and the reranker, of format 1."""
 
 from typing import Any
 
@@ -25,3 +25,8 @@ def add_open_ends(state: dict[str, Any]) -> dict[str, Any]:
 def keep_span_heads(state: dict[str, Any]) -> dict[str, Any]:
     """The cascade's features knew a span by its highest word, content word or not."""
     return state | {"ranks_by_depth": True}
+
+
+def add_final_features(state: dict[str, Any]) -> dict[str, Any]:
+    """The reranker had no weights for a finished tree's two scores."""
+    return state | {"dense": [*state["dense"], 0.0, 0.0]}

@@ -1,0 +1,155 @@
+"""The stages that train the parser on a treebank and a teacher's labels together."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from random import Random
+from typing import Any, NamedTuple
+
+import click
+import spacy
+from spacy.tokens import DocBin
+from spacy.vocab import Vocab
+from tqdm import tqdm
+
+from ..components import store
+from ..errors import InputError
+from ..evaluation.brackets import bracket_counts
+from ..evaluation.counts import total
+from ..grammar.heads import HeadRules
+from ..model.trainer import SPOKEN, WRITTEN
+from ..sentences import Sentence
+from ..silver.labels import LabelledText, shard_paths, word_count
+from ..storage import atomic_path
+from ..student.sampling import Stock
+from ..student.settings import StudentSettings
+from ..student.shards import write_shard
+from ..student.trainer import Student
+from ..variants.speech import as_spoken
+from .corpus import read_sentences
+
+DEV_SENTENCES = 1000
+
+
+class Lessons(NamedTuple):
+    """The folders of derivations that a student learns from."""
+
+    gold: Path
+    labelled: list[Path]
+    extra: dict[str, Path]
+
+
+def split_labels(labels: Path, held_out: int) -> tuple[list[Path], list[Path]]:
+    """The shards for the parser, and the last ones, of about `held_out` words, for later stages."""
+    paths = shard_paths(labels)
+    words = word_count(labels)
+    kept = max(len(paths) - round(len(paths) * held_out / max(words, 1)), (len(paths) + 1) // 2)
+    return paths[:kept], paths[kept:]
+
+
+def derive_treebank(corpus: Path, output: Path, rules: str | Path, spoken_share: float) -> None:
+    """Every sentence as written and, in a second folder, as spoken."""
+    sentences, head_rules = read_sentences(corpus), HeadRules.load(rules)
+    spoken = (as_spoken(s, head_rules.punctuation) for s in sentences if spoken_share)
+    for name, style, versions in ("written", WRITTEN, sentences), ("spoken", SPOKEN, spoken):
+        (output / name).mkdir(parents=True)
+        write_shard(output / name / "0", ((s, style) for s in versions if s), head_rules)
+
+
+def derive_labels(
+    shards: Sequence[Path], text: Path, output: Path, rules: str | Path, spoken_share: float
+) -> None:
+    """Each sentence once: a share of them as spoken."""
+    output.mkdir()
+    head_rules = HeadRules.load(rules)
+    for path in tqdm(shards, "Deriving", disable=None):
+        labelled = LabelledText(path.parent, text).read_shard(path)
+        styled = _styled((item.sentence for item in labelled), head_rules, spoken_share, path.name)
+        write_shard(output / path.name, styled, head_rules)
+
+
+def join_held_out(corpus: Path, shards: Sequence[Path], text: Path, output: Path) -> None:
+    """The treebank, and then the labelled text that the parser never saw, as one DocBin."""
+    docs, vocab = DocBin(store_user_data=True).from_disk(corpus), Vocab()
+    for path in shards:
+        for item in LabelledText(path.parent, text).read_shard(path):
+            docs.add(store.sentence_to_doc(vocab, item.sentence))
+    with atomic_path(output) as temporary:
+        docs.to_disk(temporary)
+
+
+def train_student(
+    lessons: Lessons,
+    dev: Path,
+    output: Path,
+    settings: StudentSettings,
+    lang: str,
+    rules: str | Path,
+    vectors: Path | None,
+    *,
+    threads: int = 1,
+) -> None:
+    nlp, sentences = spacy.blank(lang), read_sentences(dev)
+    sentences = sentences[:: 1 + len(sentences) // DEV_SENTENCES]
+    try:
+        parser: Any = nlp.add_pipe("pltag_parser", config={"model": settings.model})
+    except ValueError as error:
+        raise InputError(f"the student's model does not suit the parser: {error}") from None
+    student = Student(_stocks(lessons, settings), settings, parser.model.attrs["sizes"], vectors)
+
+    def report(step: int) -> None:
+        parser.take_network(student.scorer(), HeadRules.load(rules), settings.spoken_share)
+        parses = (store.analyses(nlp(store.one_sentence(nlp.vocab, s.words)))[0] for s in sentences)
+        score = total(map(bracket_counts, sentences, parses)).f1
+        click.echo(f"\nstep {step:,}, on dev: brackets {100 * score:.2f}", err=True)
+
+    # Beside the output, which the scheduler clears.
+    checkpoint = output.with_name(f".{output.name}.{_run_name(lessons, settings, vectors)}.npz")
+    student.train(checkpoint, threads, report)
+    parser.take_network(student.scorer(), HeadRules.load(rules), settings.spoken_share)
+    output.mkdir()
+    nlp.to_disk(output / "model-last")
+    for path in output.parent.glob(f".{output.name}.*.npz"):
+        path.unlink()
+
+
+def _styled(
+    sentences: Iterator[Sentence], rules: HeadRules, spoken_share: float, seed: str
+) -> Iterator[tuple[Sentence, int]]:
+    random = Random(seed)
+    for sentence in sentences:
+        spoken = random.random() < spoken_share and as_spoken(sentence, rules.punctuation)
+        yield (spoken, SPOKEN) if spoken else (sentence, WRITTEN)
+
+
+def _stocks(lessons: Lessons, settings: StudentSettings) -> list[Stock]:
+    gold, last = settings.gold_share, settings.finish_gold_share
+    extra = sum(settings.extra[name] for name in lessons.extra)
+    if not (gold > 0 and gold + extra <= 1 and 0 < last <= 1 and 0 <= settings.spoken_share < 1):
+        raise InputError("the student's shares must be above 0, and add up to 1 at most")
+    rest = (1 - last) / max(1 - gold, 1e-9)  # what the last phase leaves of each other share
+    treebanks = [(lessons.gold, gold, last, False)]
+    treebanks += [
+        (f, settings.extra[n], rest * settings.extra[n], True) for n, f in lessons.extra.items()
+    ]
+    styles = {"written": 1 - settings.spoken_share, "spoken": settings.spoken_share}
+    stocks = [
+        Stock([folder / style], (part * share, part * last_share), True, is_extra)
+        for folder, share, last_share, is_extra in treebanks
+        for style, part in styles.items()
+        if part
+    ]
+    share = 1 - gold - extra
+    labelled = (
+        [Stock(lessons.labelled, (share, rest * share), False, False)] if lessons.labelled else []
+    )
+    return stocks + labelled
+
+
+def _run_name(lessons: Lessons, settings: StudentSettings, vectors: Path | None) -> str:
+    """A checkpoint serves only the run with the same settings and derivations."""
+    digest = hashlib.sha256(repr((settings, vectors)).encode())
+    for folder in (lessons.gold, *lessons.labelled, *lessons.extra.values()):
+        for path in sorted(folder.rglob("*.index")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,59 @@
+import copy
+
+import numpy as np
+import pytest
+
+from spacy_pltag.components import store
+from spacy_pltag.search.beam import Search
+
+SENTENCES = ["She sold the old boat to a baker in the harbour", "of the and door said open to ."]
+
+
+def lattice_of(scorer, words, finished=True):
+    search = Search(scorer, 24, 12)
+    for word in words:
+        search.push(word)
+    return search.lattice(finished)
+
+
+@pytest.fixture
+def scorer(tiny_parser):
+    return copy.copy(tiny_parser.get_pipe("pltag_parser").network)
+
+
+@pytest.mark.parametrize("trust", ["closing_trust", "final_trust", "tag_trust"])
+def test_each_part_changes_the_order_of_the_finished_trees(scorer, trust):
+    def order():
+        lattices = [lattice_of(scorer, text.split()) for text in SENTENCES]
+        return [x.steps(path.edges) for x in lattices for path, _ in zip(x.paths(), range(20))]
+
+    before = order()
+    setattr(scorer, trust, 0)
+    assert order() != before
+
+
+@pytest.mark.parametrize("text", SENTENCES)
+def test_looking_at_the_finished_sentence_changes_no_prefix(scorer, text):
+    search, words = Search(scorer, 24, 12), text.split()
+    for word in words:
+        search.push(word)
+        search.lattice()
+    whole = search.lattice()
+    for length in range(1, len(words) + 1):
+        part = lattice_of(scorer, words[:length], finished=False)
+        assert np.array_equal(part.edges, whole.edges[: len(part.edges)])
+        assert np.array_equal(part.awaited, whole.awaited[: len(part.awaited)])
+    assert np.array_equal(whole.revised, lattice_of(scorer, words).revised)
+
+
+def test_the_labeller_and_the_reranker_follow_a_path_that_no_prefix_had(nlp):
+    analysis = store.analyses(nlp("She saw the man with a telescope on the hill."))[0]
+    lattice, labeler = analysis.lattice, nlp.get_pipe("isrl_labeler")
+    last = [path for path, _ in zip(lattice.paths(), range(60)) if path.complete][-1]
+    lattice.revised = lattice.edges["score"] + 50 * np.isin(range(len(lattice.edges)), last.edges)
+    lattice.revised = lattice.revised.astype("f")
+    assert lattice.best_finished().edges == last.edges
+    frames = labeler.label(analysis.words, lattice.steps(last.edges)).frames()
+    assert labeler.walk().read(lattice, analysis.words).frames() == frames
+    walk = nlp.get_pipe("pltag_reranker").walk().read(lattice, analysis.words)
+    assert walk.ranking().best_finished().edges == last.edges and walk.frames() == frames

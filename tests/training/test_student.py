@@ -1,0 +1,106 @@
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spacy_pltag.errors import ModelError
+from spacy_pltag.grammar.heads import HeadRules
+from spacy_pltag.grammar.oracle import derive
+from spacy_pltag.model.optimiser import Optimiser
+from spacy_pltag.student import trainer
+from spacy_pltag.student.sampling import ROUND, Stock
+from spacy_pltag.student.settings import StudentSettings
+from spacy_pltag.student.shards import write_shard
+from spacy_pltag.words import normalise
+
+RULES = HeadRules.load("english")
+SETTINGS = StudentSettings(steps=12, words=60, rate=0.01, word_classes=5, finish=0.5)
+
+
+@pytest.fixture
+def student(sample, tmp_path):
+    """A function that makes one: the first ten sentences are its treebank, and the rest labels."""
+    parts = {"gold/0": sample[:10], "labels/0": sample[10:15], "labels/1": sample[15:]}
+    for name, sentences in parts.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        write_shard(tmp_path / name, [(sentence, 0) for sentence in sentences], RULES)
+
+    def make(**changes):
+        stocks = [
+            Stock([tmp_path / "gold"], (0.25, 1), True, False),
+            Stock([tmp_path / "labels"], (0.75, 0), False, False),
+        ]
+        return trainer.Student(
+            stocks, replace(SETTINGS, **changes), (1, *[32] * 4, 0, 32, 32), None
+        )
+
+    return make
+
+
+def test_a_run_goes_on_exactly_whatever_the_threads(student, tmp_path, monkeypatch):
+    def interrupt(step):
+        if step > 5:
+            raise KeyboardInterrupt
+
+    whole, resumed, reports = student(), student(), []
+    whole.train(tmp_path / "none", 1, lambda step: None)
+    monkeypatch.setattr(trainer, "CHECKPOINT_SECONDS", 0)
+    with pytest.raises(KeyboardInterrupt):
+        student().train(tmp_path / "checkpoint", 2, interrupt)
+    resumed.train(tmp_path / "checkpoint", 2, reports.append)
+    assert reports[0] > 6
+    assert all(np.array_equal(v, resumed.parameters[name]) for name, v in whole.parameters.items())
+    assert not np.array_equal(whole.parameters["lstm0"], student().parameters["lstm0"])
+
+    (tmp_path / "checkpoint").write_bytes(b"PK")
+    with pytest.raises(ModelError, match="checkpoint: cannot be read"):
+        student().train(tmp_path / "checkpoint", 1, interrupt)
+
+
+def test_each_phase_sees_every_sentence_of_its_stocks_in_their_shares(student, sample):
+    made = student(steps=ROUND)
+    number = made.network.vectoriser.number
+    numbered = [
+        number(list(map(normalise, s.words)), derive(s.tree, RULES, s.frames)) for s in sample
+    ]
+    names = {b"".join(a.tobytes() for a in n[:3]): i for i, n in enumerate(numbered)}
+    for first, share, sentences in (0, 0.25, len(sample)), (ROUND, 1, 10):
+        words = Counter()
+        for batch in map(made.sampler.batch, range(first, first + ROUND)):
+            for n in batch:
+                words[names[b"".join(a.tobytes() for a in n[:3])]] += len(n.rules)
+        assert sorted(words) == list(range(sentences))
+        assert sum(words[i] for i in range(10)) / words.total() == pytest.approx(share, abs=0.03)
+
+
+def test_rare_actions_of_the_labels_are_left_out_with_their_sentences(student, monkeypatch):
+    everything = student()
+    monkeypatch.setattr(trainer, "_WORDS_PER_USE", 100)
+    pruned = student()
+    assert len(pruned.network.grammar.actions) < len(everything.network.grammar.actions)
+    gold, labels = (len(rows) for rows in pruned.sampler.sentences)
+    assert gold == 10 and labels < len(everything.sampler.sentences[1])
+
+
+def test_the_vocabulary_has_a_limit(student):
+    assert len(student(vocabulary=7).network.lexicon.words) == 7
+
+
+def test_the_optimiser_is_adamw_and_leaves_unused_embeddings_alone():
+    random = np.random.default_rng(0)
+    values = {name: random.normal(size=(3, 4)).astype("f") for name in ("dense", "embeddings")}
+    expected, start = values["dense"].astype("d"), values["embeddings"].copy()
+    optimiser, mean, square = Optimiser(values, 0.1), 0, 0
+    for step in range(1, 6):
+        halves = random.normal(size=(2, 3, 4)).astype("f")
+        halves[:, 0] = 0
+        total = halves.sum(axis=0)
+        mean, square = 0.9 * mean + 0.1 * total, 0.98 * square + 0.02 * total**2
+        change = mean / (1 - 0.9**step) / (np.sqrt(square / (1 - 0.98**step)) + 1e-8)
+        expected -= 0.01 * (0.1 * expected + change)
+        for name in values:
+            optimiser.update(name, *(given := halves.copy()), 0.01, step)
+            assert not given.any()
+    assert values["dense"] == pytest.approx(expected, abs=1e-5)
+    assert (values["embeddings"] == start).all(axis=1).tolist() == [True, False, False]
