@@ -18,6 +18,7 @@ from .derivation.prefix import replay
 from .errors import PipelineError
 from .frames import Argument, Frame, Triple, sorted_triples, triples_of
 from .migrations.preferences import PreferenceLattice
+from .reading.predictors import PredictorTable, search_again
 from .roles.triples import CANDIDATE, HELD, held_triples, incomplete_triples
 from .search.lattice import (
     AWAITED,
@@ -155,6 +156,22 @@ class Analysis:
             return None
         rows = _array(self.record["measures"], "<f4").reshape(len(self.words), -1).tolist()
         return [Measures._make([*row[:-1], bool(row[-1])]) for row in rows]
+
+    @cached_property
+    def predictors(self) -> PredictorTable | None:
+        if (lattice := self.lattice) is None or (measures := self.measures) is None:
+            return None
+        words, settings = self.words, self.record.get("search")
+        return PredictorTable(
+            lambda: words,
+            lambda: lattice,
+            lambda word: measures[word].entropy,
+            lambda: search_again(settings),
+        )
+
+    @property
+    def lm_surprisals(self) -> list[float] | None:
+        return self._list("lm_surprisal")
 
     def derivation(self, word: int | None = None) -> list[Step]:
         """The best analysis up to `word`, with slots. Without a word, the finished one."""

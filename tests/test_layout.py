@@ -12,8 +12,16 @@ import spacy_pltag
 PACKAGE = Path(spacy_pltag.__file__).parent
 LAYERS = [
     *("cli", "studies", "training", "teacher student", "silver", "stream", "components", "viz"),
-    *("evaluation", "formats", "semantics", "analysis", "migrations", "rerank cascade", "roles"),
-    *("search", "model", "grammar variants", "derivation propbank", "linear"),
+    *(
+        "evaluation",
+        "formats",
+        "semantics",
+        "analysis",
+        "migrations reading",
+        "rerank cascade",
+        "roles",
+    ),
+    *("search", "model english", "grammar variants", "derivation propbank", "linear"),
 ]
 DEPTHS = {name: depth for depth, names in enumerate(LAYERS) for name in names.split()}
 SOURCES = [path for suffix in ("py", "pyx", "pxd") for path in PACKAGE.rglob(f"*.{suffix}")]
@@ -64,7 +72,7 @@ def test_every_public_name_can_be_imported():
     assert (PACKAGE / "py.typed").is_file()
 
 
-def test_only_the_teacher_imports_pytorch():
+def test_only_the_teacher_and_the_users_language_model_import_pytorch():
     heavy = re.compile(r"^ *(?:from|import) (?:torch|transformers|safetensors)\b", re.M)
     paths = [path for path in PACKAGE.rglob("*.py") if heavy.search(path.read_text("utf-8"))]
-    assert {path.parent.name for path in paths} == {"teacher"}
+    assert [p.name for p in paths if p.parent.name != "teacher"] == ["language_model.py"]

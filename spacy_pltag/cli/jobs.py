@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from ..components.store import stored_sentences
 from ..errors import InputError, PipelineError
 from ..formats.inputs import Passage
+from ..formats.writers import Writer
 from .options import PipelineChoice, enabled
 from .output import render_docbin, writer_for
 
@@ -40,6 +41,13 @@ class Job:
     format: str
     prefixes: bool = False
     k_best: int = 0
+
+    @property
+    def writer(self) -> Writer:
+        has_model = enabled(loaded(self.pipeline, self.k_best)[0], "lm_scorer") is not None
+        return writer_for(
+            self.format, prefixes=self.prefixes, k_best=self.k_best, language_model=has_model
+        )
 
     def check(self) -> None:
         """Load the pipeline, and refuse if it cannot give what was asked for."""
@@ -78,7 +86,7 @@ class Job:
         starts = [offset + stored.tokens[0].idx for stored in found]
         if self.format == "docbin":
             return list(zip(starts, map(render_docbin, found)))
-        writer = writer_for(self.format, prefixes=self.prefixes, k_best=self.k_best)
+        writer = self.writer
         return list(zip(starts, (writer.render(stored.analysis) for stored in found)))
 
 

@@ -31,6 +31,7 @@ class PipelineChoice:
     preset: str | None = None
     beam: int | None = None
     threshold: float | None = None
+    language_model: str | None = None
 
     def load(self) -> "Language":
         from ..components.loading import load
@@ -46,6 +47,9 @@ class PipelineChoice:
             ) from None
         self._disable(nlp)
         self._set_search(nlp)
+        if self.language_model:
+            scorer: Any = nlp.add_pipe("lm_scorer", config={"model": self.language_model})
+            scorer.load()  # so that a bad model is refused before any output
         return nlp
 
     def _disable(self, nlp: "Language") -> None:
@@ -107,12 +111,17 @@ def pipeline_options(command: Callable[..., Any]) -> Callable[..., Any]:
     )
     @wraps(command)
     def with_pipeline(**options: Any) -> Any:
-        chosen = {field.name: options.pop(field.name) for field in fields(PipelineChoice)}
+        chosen = {field.name: options.pop(field.name, None) for field in fields(PipelineChoice)}
         return command(pipeline=PipelineChoice(**chosen), **options)
 
     return with_pipeline
 
 
+language_model_option = click.option(
+    "--language-model",
+    metavar="PATH",
+    help="Add surprisal from this causal language model: a folder, a GGUF file or a hub name.",
+)
 encoding_option = click.option(
     "--encoding", metavar="NAME", help="The input's code page, such as cp1252. Unicode is detected."
 )

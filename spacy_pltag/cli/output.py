@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ..errors import PltagError
 
@@ -66,12 +66,12 @@ def open_output(path: str | Path | None) -> Iterator[BinaryIO]:
         yield file
 
 
-def writer_for(format: str, *, prefixes: bool = False, k_best: int = 0) -> "Writer":
+def writer_for(format: str, **options: Any) -> "Writer":
     """The writer of any format but `docbin`, which is not text."""
     from ..formats.writers import Writer, text_writer
 
     if format != "html":
-        return text_writer(format, prefixes=prefixes, k_best=k_best)
+        return text_writer(format, **options)
     from ..viz import html
 
     return Writer(_render_html, html.header(), html.footer())

@@ -12,8 +12,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
-from .options import PipelineChoice, encoding_option, output_option, pipeline_options
-from .output import FORMATS, is_file, open_output, refuse_overwriting, write_docbins, writer_for
+from .options import (
+    PipelineChoice,
+    encoding_option,
+    language_model_option,
+    output_option,
+    pipeline_options,
+)
+from .output import FORMATS, is_file, open_output, refuse_overwriting, write_docbins
 
 if TYPE_CHECKING:
     from ..formats.inputs import Passage
@@ -51,6 +57,7 @@ Examples:
 )
 @output_option
 @pipeline_options
+@language_model_option
 @click.option(
     "--processes",
     type=click.IntRange(1),
@@ -118,7 +125,7 @@ def parse(
         if format == "docbin":
             write_docbins(rendered, file)
         else:
-            for piece in writer_for(format, prefixes=prefixes).assemble(rendered):
+            for piece in job.writer.assemble(rendered):
                 file.write(piece.encode())
                 file.flush()
     if shards:

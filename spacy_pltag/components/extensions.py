@@ -7,12 +7,13 @@ from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
+from ..reading.names import Predictors
 from ..search.lattice import Measures
 
 _OURS: dict[Any, tuple[str, ...]] = {
     Doc: ("prefix_trees", "triples", "frames", "role_spans"),
     Span: ("tree", "k_best", "complete", "triples", "frames", "logical_form", "allennlp"),
-    Token: ("prefix_tree", "prefix_triples", "prefix_logical_form"),
+    Token: ("prefix_tree", "prefix_triples", "prefix_logical_form", "lm_surprisal"),
 }
 _BENEPAR: dict[Any, tuple[str, ...]] = {
     Span: ("parse_string", "labels", "children", "constituents", "parent"),
@@ -28,7 +29,9 @@ def register_extensions() -> None:
         for name in names:
             _register(owner, name, partial(_get, "getters", f"{owner.__name__.lower()}_{name}"))
     for name in Measures._fields:
-        _register(Token, name, partial(_measure, name))
+        _register(Token, name, partial(_get, "getters", "token_measure", name))
+    for name in Predictors._fields:
+        _register(Token, name, partial(_get, "getters", "token_predictor", name))
 
 
 def register_benepar_extensions(wanted: bool | None) -> None:
@@ -45,13 +48,7 @@ def _register(owner: Any, name: str, getter: Callable[[Any], Any]) -> None:
         owner.set_extension(name, getter=getter)
 
 
-def _get(module: str, function: str, item: Any) -> Any:
+def _get(module: str, function: str, *arguments: Any) -> Any:
     from . import benepar, getters
 
-    return getattr({"benepar": benepar, "getters": getters}[module], function)(item)
-
-
-def _measure(name: str, token: Token) -> Any:
-    from .getters import token_measure
-
-    return token_measure(name, token)
+    return getattr({"benepar": benepar, "getters": getters}[module], function)(*arguments)

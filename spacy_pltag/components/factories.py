@@ -87,3 +87,12 @@ def make_reranker(
     from .reranker import Reranker
 
     return Reranker(nlp, name, width=width, margin=margin, prune=prune, scorer=scorer)
+
+
+@Language.factory(
+    "lm_scorer", assigns=["token._.lm_surprisal"], default_config={"model": "", "window": None}
+)
+def make_lm_scorer(nlp: Language, name: str, model: str, window: Optional[int]) -> Any:  # noqa: UP045
+    from .lm_scorer import LanguageModelScorer
+
+    return LanguageModelScorer(name, model, window)

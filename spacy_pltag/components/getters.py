@@ -111,6 +111,20 @@ def token_measure(name: str, token: Token) -> Any:
     return _at(token, lambda stored, word: getattr((stored.analysis.measures or [])[word], name))
 
 
+def token_predictor(name: str, token: Token) -> Any:
+    def read(stored: Stored, word: int) -> Any:
+        table = stored.analysis.predictors
+        return table and table.value(name, word)
+
+    return _at(token, read)
+
+
+def token_lm_surprisal(token: Token) -> float | None:
+    stored = None if token.is_space else stored_at(token)
+    values = stored and stored.analysis.lm_surprisals
+    return values[stored.tokens.index(token)] if stored and values else None
+
+
 def _at(token: Token, read: Callable[[Stored, int], Any]) -> Any:
     stored = None if token.is_space else stored_at(token)
     if stored is None or stored.analysis.lattice is None:

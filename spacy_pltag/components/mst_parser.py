@@ -55,7 +55,7 @@ class MSTParser(Component):
     def __call__(self, doc: Doc) -> Doc:
         self.require_weights()
         owned = store.owned_attributes(doc)
-        sentences = _sentences(doc)
+        sentences = recorded_sentences(doc)
         self.set_annotations(sentences, self.predict([s.analysis for s in sentences]), owned)
         return doc
 
@@ -150,7 +150,7 @@ def training_cases(examples: Iterable[Example]) -> "list[tuple[Case, Analysis]]"
     return cases
 
 
-def _sentences(doc: Doc) -> list[store.Stored]:
+def recorded_sentences(doc: Doc) -> list[store.Stored]:
     """The sentences that have trees, or else new records for the Doc's own sentences."""
     try:
         found = store.stored_sentences(doc)

@@ -19,6 +19,7 @@ from ..migrations.parser import add_slots
 from ..model.lexicon import Lexicon
 from ..model.pieces import WordPieces
 from ..model.scorer import Scorer
+from ..reading.predictors import networks, search_entries
 from ..search.beam import Search
 from ..sentences import MAX_SENTENCE_LENGTH, Sentence, warn_of_split
 from . import store
@@ -147,7 +148,8 @@ class PLTAGParser(Component):
     def _finish(self, search: Search) -> tuple[dict[str, Any], list[str]]:
         """What a search adds to its sentence's record, and the best analysis's tags."""
         lattice = search.lattice()
-        entries = lattice_entries(lattice, search.measure_table()) | {"k_best": self.k_best}
+        entries = lattice_entries(lattice, search.measure_table()) | search_entries(search)
+        entries["k_best"] = self.k_best
         return entries, lattice.tags(lattice.best_finished().edges)
 
     def initialize(
@@ -227,6 +229,7 @@ class PLTAGParser(Component):
         grammar, lexicon = Grammar.from_dict(state["grammar"]), Lexicon(**state["lexicon"])
         self._network = Scorer(grammar, lexicon, WordPieces(state["pieces"]), state["weights"])
         self._trainer = None
+        networks.add(self._network)
         self.rules, self.spoken_share = HeadRules(**state["rules"]), state["spoken_share"]
         self.breaks_need_space = state["breaks_need_space"]
 

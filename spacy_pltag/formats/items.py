@@ -1,19 +1,23 @@
 """A researcher's table of items: a row for each region or displayed word."""
 
-import csv
-import io
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..search.lattice import Measures
 from .decoding import source_name
+from .item_shapes import (
+    REGION_COLUMN_NAMES,
+    common_delimiter,
+    delimited,
+    in_columns,
+    numbered_columns,
+    unfold,
+)
 from .tables import SheetRow, Table, plain_name, read_table
-from .writers.tsv import spreadsheet_safe
 
 # Plain names, best first. `region` and `sentence` may hold text or may only name it.
 WORD_NAMES = ("word", "words", "token")
@@ -30,7 +34,6 @@ ORDER_NAMES = (
     *(unit + suffix for unit in ("word", "token") for suffix in _NUMBERED[1:]),
 )
 REGION_NAMES = tuple(unit + suffix for unit in ("region", "segment") for suffix in _NUMBERED)
-ADDED_COLUMNS = (*Measures._fields, "n_tokens", "tokens")
 
 
 class Region(NamedTuple):
@@ -44,6 +47,7 @@ class Items(NamedTuple):
     item_columns: list[int]
     order_column: int | None
     passages: list[list[Region]]  # each is read as one text
+    own_columns: int  # the user's; any more came from unfolding their rows
 
     def describe(self) -> str:
         names = [repr(name.strip()) for name in self.table.header.cells]
@@ -64,12 +68,17 @@ def read_items(
     item_columns: Sequence[str] = (),
     order_column: str | None = None,
     separator: str | None = None,
+    sheet: str | None = None,
+    region_columns: Sequence[str] = (),
+    region_delimiter: str | None = None,
+    by_word: bool = False,
 ) -> Items:
     """Columns that are not named are found by their usual names. docs/reading.md has the rules."""
-    required = [plain_name(text_column)] if text_column else TEXT_NAMES
+    named = [text_column] if text_column else region_columns
+    required = list(map(plain_name, named)) or [*TEXT_NAMES, *REGION_COLUMN_NAMES]
     given = [plain_name(name) for name in (*item_columns, order_column) if name]
     usual = {*TEXT_NAMES, *ITEM_NAMES, *ORDER_NAMES, *REGION_NAMES, *given}
-    table = read_table(path, encoding, required, usual, separator)
+    table = read_table(path, encoding, required, usual, separator, sheet)
     if table is None:
         wanted = repr(text_column) if text_column else "word, text, region or sentence"
         raise InputError(
@@ -78,7 +87,19 @@ def read_items(
             source_name(path),
         )
     names = [plain_name(name) for name in table.header.cells]
+    regions = [_column(table, name, "--region-column") for name in region_columns]
+    if not named and not set(names) & set(TEXT_NAMES):
+        regions = numbered_columns(table)
+    if regions:
+        return _unfolded(table, in_columns(table, regions), by_word, True)
     text = _column(table, text_column, "--text-column") if text_column else _text_column(table)
+    delimiter = region_delimiter
+    if delimiter is None and names[text] in ("sentence", "stimulus"):
+        delimiter = common_delimiter(table, text)
+    if delimiter:
+        return _unfolded(table, delimited(text, delimiter), by_word, True)
+    if by_word:
+        return _unfolded(table, lambda row: [("", row.cells[text])], True, False)
     items = [_column(table, name, "--item-column") for name in item_columns] or [
         column for column, name in enumerate(names) if name in ITEM_NAMES and column != text
     ]
@@ -94,27 +115,20 @@ def read_items(
             for rows in _groups(table, items)
             for passage in _passages(table, rows, text, order)
         ]
-    return Items(table, text, items, order, passages)
+    return Items(table, text, items, order, passages, len(names))
 
 
-def write_items(
-    table: Table, measured: Iterable[tuple[Measures, Sequence[str]] | None], separator: str = ","
-) -> str:
-    """The table with each row's measures and tokens added. Its own cells are left as they are."""
-    added, taken = list(ADDED_COLUMNS), set(map(plain_name, table.header.cells))
-    while taken.intersection(map(plain_name, added)):
-        added = [f"pltag_{name}" for name in added]
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=separator, lineterminator="\n")
-    writer.writerow([*table.header.cells, *added])
-    for row, found in zip(table.rows, measured, strict=True):
-        if found is None:
-            writer.writerow([*row.cells, *[""] * len(Measures._fields), 0, ""])
-            continue
-        (*bits, is_unknown), tokens = found
-        cells = [*(f"{abs(value):.4f}" for value in bits), str(is_unknown).upper(), len(tokens)]
-        writer.writerow([*row.cells, *cells, spreadsheet_safe(" ".join(tokens))])
-    return text.getvalue()
+def _unfolded(
+    table: Table,
+    regions_of: Callable[[SheetRow], list[tuple[str, str]]],
+    by_word: bool,
+    has_regions: bool,
+) -> Items:
+    width = len(table.header.cells)
+    table, items = unfold(table, regions_of, by_word, has_regions)
+    text = len(table.header.cells) - 1
+    passages = [[_region(table, text, [row]) for row in rows] for rows in items if rows]
+    return Items(table, text, [], None, passages, width)
 
 
 def _column(table: Table, name: str, flag: str) -> int:

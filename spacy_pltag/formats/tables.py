@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from .decoding import read_lines, source_name
+from .workbooks import is_workbook, read_sheets
 
 SEPARATORS = ",\t;|"
 MAX_TITLE_LINES = 50
@@ -40,12 +41,17 @@ def read_table(
     required: Collection[str],
     usual: Collection[str],
     separator: str | None = None,
+    sheet: str | None = None,
 ) -> Table | None:
     """The table under the header, or None if no line is one.
 
     A header has one of the `required` names. Where several lines or separators would do, the one
     that gives the most `usual` names is taken. Names are plain names.
     """
+    if is_workbook(path):
+        return _sheet_table(path, required, usual, sheet)
+    if sheet:
+        raise InputError("is not a workbook, and so has no sheets", source_name(path))
     source, lines = source_name(path), list(read_lines(path, encoding))
     found = _find_header(lines, required, usual, separator or SEPARATORS)
     if found is None:
@@ -66,6 +72,34 @@ def read_table(
                 source,
                 row.line,
             )
+    return _padded(source, header, rows)
+
+
+def _sheet_table(
+    path: str | Path, required: Collection[str], usual: Collection[str], wanted: str | None
+) -> Table | None:
+    """Of the sheet that is named, or else of the only one with a header."""
+    sheets, tables = read_sheets(path), {}
+    if wanted and wanted not in sheets:
+        raise InputError(f"has no sheet {wanted!r}, only {', '.join(sheets)}", path)
+    for name in [wanted] if wanted else sheets:
+        rows = [SheetRow(line, cells) for line, cells in enumerate(sheets[name], 1)]
+        lines = [
+            "\t".join(" ".join(cell.split()) for cell in row.cells)
+            for row in rows[:MAX_TITLE_LINES]
+        ]
+        if found := _find_header(lines, required, usual, "\t"):
+            header, *rows = rows[found[0] :]
+            rows = [r for r in rows if _width(r.cells) and r.cells != header.cells]
+            tables[name] = _padded(f"{path}, sheet {name}", header, rows)
+    if len(tables) > 1:
+        raise InputError(
+            f"has items in several sheets: name one of {', '.join(tables)} with --sheet", path
+        )
+    return next(iter(tables.values()), None)
+
+
+def _padded(source: str, header: SheetRow, rows: list[SheetRow]) -> Table:
     width = max(_width(row.cells) for row in [header, *rows])
     header, *rows = (
         SheetRow(line, [*cells, *[""] * width][:width]) for line, cells in [header, *rows]

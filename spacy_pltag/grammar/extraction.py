@@ -1,6 +1,5 @@
 """The grammar that a treebank's derivations use: its actions by site, and its templates."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
@@ -31,7 +30,6 @@ class Grammar:
     tags: list[str]
     actions: list[str]
     sites: NDArray[np.int32]
-    prediction_costs: NDArray[np.float32]  # -log2 of the prediction tree's relative frequency
     templates: TemplateTries
 
     @classmethod
@@ -47,11 +45,9 @@ class Grammar:
     @classmethod
     def from_counts(cls, uses: Counter[Use], templates: Counter[Template]) -> "Grammar":
         tag_counts: Counter[str] = Counter()
-        predictions: Counter[tuple[str, ...]] = Counter()
         names: set[str] = set()
         for (_, _, action), count in uses.items():
             tag_counts[action.tag] += count
-            predictions[action.prediction] += count * bool(action.prediction)
             names.update(action.wrap, (label for _, label in action.path))
         # With this one, some word can follow any prefix, however small the treebank.
         last_resort = Action(((DEPENDENT, tag_counts.most_common(1)[0][0]),))
@@ -60,13 +56,11 @@ class Grammar:
         labels, tags = ["", TOP, *sorted(names)], sorted(tag_counts)
         ids = {label: index for index, label in enumerate(labels)}
         rows = sorted((ids[label] * 2 + headed, a.tag, str(a), a) for label, headed, a in uses)
-        costs = {p: math.log2(predictions.total() / n) for p, n in predictions.items() if n}
         return cls(
             labels,
             tags,
             [text for _, _, text, _ in rows],
             np.array([site for site, *_ in rows], np.int32),
-            np.array([costs.get(action.prediction, 0) for *_, action in rows], np.float32),
             TemplateTries.extract(templates, ids),
         )
 

@@ -22,7 +22,7 @@ _NEVER = -30.0  # the score of an outcome that no old template had
 
 def add_slots(state: dict[str, Any]) -> dict[str, Any]:
     grammar, weights = dict(state["grammar"]), dict(state["weights"])
-    del grammar["template_starts"]
+    del grammar["template_starts"], grammar["prediction_costs"]
     templates = [read_template(text) for text in grammar["templates"]]
     tries, sources = _tries(templates, grammar["labels"])
     fillers = {

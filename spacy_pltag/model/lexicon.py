@@ -131,6 +131,12 @@ class Lexicon:
     def is_known(self, word: str) -> bool:
         return word.lower() in self._word_ids
 
+    def log_frequency(self, word: str) -> float:
+        """Of a normalised word in any case, on the Zipf scale: log10 of its count in 1e9 words."""
+        row = self._feature_ids.get(f"w{word.lower()}")
+        count = 0 if row is None else int(self.feature_counts[row])
+        return math.log10((count + 1) / self._n_words * 1e9)
+
     def routes(self, word: str) -> list[Route]:
         """Every way to generate a normalised word. By tag, and the longest suffix first."""
         lower = word.lower()
@@ -161,6 +167,12 @@ class Lexicon:
     @cached_property
     def cluster_tags(self) -> list[int]:
         return np.repeat(np.arange(self.n_tags), np.diff(self.cluster_starts)).tolist()
+
+    @cached_property
+    def _n_words(self) -> int:
+        """Every word has one feature for the kinds of its first and last character."""
+        counts = zip(self.features, self.feature_counts.tolist())
+        return max(sum(count for name, count in counts if name[0] == "c"), 1)
 
     @cached_property
     def _known_routes(self) -> tuple[NDArray[Any], list[int]]:

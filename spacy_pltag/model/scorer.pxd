@@ -47,6 +47,8 @@ cdef cppclass PhraseWeights:
 cdef class Scorer:
     cdef readonly object grammar, lexicon, pieces, weights
     cdef readonly list actions
+    cdef readonly str name  # a checksum of the weights
+    cdef object __weakref__
     cdef readonly Transitions transitions
     cdef vector[uint16_t] action_names  # from a row of the grammar to its place in `actions`
     cdef vector[int32_t] cluster_starts, entry_starts, class_tags, label_tags

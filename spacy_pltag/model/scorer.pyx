@@ -9,6 +9,8 @@ from .matrices cimport (
 )
 from .transitions cimport N_POSITIONS
 
+import zlib
+
 from ..errors import InputError
 from ..words import MAX_WORD_LENGTH, normalise
 from .layout import SECOND_LOOK_TRUST, Layout
@@ -46,6 +48,7 @@ cdef class Lexeme:
 cdef class Scorer:
     def __init__(self, grammar, lexicon, pieces, dict weights):
         self.grammar, self.lexicon, self.pieces, self.weights = grammar, lexicon, pieces, weights
+        self.name = f"{zlib.crc32(weights['state']['values'].tobytes()):08x}"
         self.transitions = Transitions(grammar)
         cdef dict names = {}
         self.action_names = [names.setdefault(text, len(names)) for text in grammar.actions]

@@ -118,7 +118,7 @@ cdef class Supervision:
                 self.nodes.data(), leaf, heights[word], move[0], grammar.templates
             ):
                 return False
-            leaf = grammar.apply(self.nodes, leaf, heights[word], rules[word])
+            leaf = grammar.apply(self.nodes, leaf, heights[word], rules[word], 0)
             self.leaves.push_back(leaf)
         return True
 

@@ -22,7 +22,7 @@ cdef enum:
 
 cdef cppclass SearchNode(Node):
     uint64_t signature  # equal for fringes that the search may merge
-    float prediction_cost
+    float prediction_cost  # of the step that introduced it, in bits
 
 
 # A row of the grammar.
@@ -30,7 +30,7 @@ cdef struct Rule:
     int32_t move
     int16_t needs
     int16_t event
-    float prediction_cost
+    bint predicts
 
 
 # A row of `TemplateTries.outcomes`.
@@ -68,7 +68,9 @@ cdef class Transitions:
     cdef Templates templates
     cdef readonly int n_labels, n_tags, n_symbols, n_slot_symbols, n_events, n_phrases
 
-    cdef int apply(self, vector[SearchNode]& nodes, int leaf, int height, int rule) noexcept nogil
+    cdef int apply(
+        self, vector[SearchNode]& nodes, int leaf, int height, int rule, float cost
+    ) noexcept nogil
     cdef int open_sites(self, SearchNode* nodes, int leaf, Site* sites, int* heights) noexcept nogil
     cdef SlotQuery slot_query(self, SearchNode* nodes, int child) noexcept nogil
     cdef float verification_cost(

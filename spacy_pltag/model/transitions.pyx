@@ -38,13 +38,15 @@ cdef class Transitions:
         self.phrase_rows = [rows.get(label, -1) for label in range(self.n_labels)]
         self.n_phrases = len(rows)
         cdef const Move* move
-        costs = grammar.prediction_costs.tolist()
-        for text, site, cost in zip(grammar.actions, grammar.sites.tolist(), costs):
+        predicting = {text for text in numbers if read_action(text).prediction}
+        for text, site in zip(grammar.actions, grammar.sites.tolist()):
             move = &self.moves[numbers[text]]
             event = CLOSE if move.n_wrap else ADJOIN
             if move.fills_slot:
                 event = events[grammar.labels[move.labels[0]]]
-            self.rules.push_back(Rule(numbers[text], move.needs(site // 2), event, cost))
+            self.rules.push_back(
+                Rule(numbers[text], move.needs(site // 2), event, text in predicting)
+            )
 
         slots = [(0, 0, CLOSE)] + [
             (ids[label], tries.anchor_ids[anchor], events[label])
@@ -78,8 +80,10 @@ cdef class Transitions:
         """What each outcome says will happen next."""
         return np.array([o.event if o.is_next else ADJOIN for o in self.outcomes], np.int32)
 
-    cdef int apply(self, vector[SearchNode]& nodes, int leaf, int height, int rule) noexcept nogil:
-        """Take a valid step, and return the new fringe's leaf."""
+    cdef int apply(
+        self, vector[SearchNode]& nodes, int leaf, int height, int rule, float cost
+    ) noexcept nogil:
+        """Take a valid step, and return the new fringe's leaf. `cost` is its prediction's."""
         cdef int word = nodes[leaf].end, i
         cdef const Move* move = &self.moves[self.rules[rule].move]
         cdef Growth growth = apply[SearchNode](nodes, leaf, height, move[0], self.templates)
@@ -88,7 +92,7 @@ cdef class Transitions:
         for i in range(growth.first + growth.n_closed, growth.leaf + 1):
             node = &nodes[i]
             if node.introduced == word:
-                node.prediction_cost = self.rules[rule].prediction_cost
+                node.prediction_cost = cost
             # Fringes merge even if their closed siblings differ: the best one's then stand for
             # all. That frees the beam, and leaves more paths for the reranker.
             kind = <uint64_t>node.place * self.templates.binds << 16 | node.label * 3 + node.link

@@ -46,6 +46,7 @@ cdef struct Expansion:
     int32_t rule
     uint16_t source
     uint16_t site
+    int32_t tag
 
 
 cdef struct Scored:
@@ -133,6 +134,10 @@ cdef class Search:
         self.expected.resize(scorer.n_classes)
         self.prior.resize(scorer.n_classes)
         self.spare.resize(max(scorer.n_classes, beam))
+
+    def blank(self):
+        """A search with the same beam and no words, for the measures alone."""
+        return Search(self.scorer, self.beam, self.threshold, False, False)
 
     def __len__(self):
         return self.length
@@ -423,7 +428,7 @@ cdef class Search:
                 if base + score >= floor and score > impossible() / 2:
                     height = self.sites.open[found.first + i].height
                     self.expansions.push_back(
-                        Expansion(base + score, score, site.first_rule + rule, source, height)
+                        Expansion(base + score, score, site.first_rule + rule, source, height, tag)
                     )
                     self.best_total = max(self.best_total, base + score)
 
@@ -454,7 +459,8 @@ cdef class Search:
             source = &self.states[expansion.source]
             mark = self.trellis.nodes.size()
             leaf = self.scorer.transitions.apply(
-                self.trellis.nodes, source.leaf, expansion.site, expansion.rule
+                self.trellis.nodes, source.leaf, expansion.site, expansion.rule,
+                self._prediction_cost(expansion),
             )
             target = 0
             while target < self.next_states.size() and (
@@ -503,6 +509,18 @@ cdef class Search:
         self.all_measures.push_back(max(entropy, 0))
         self.all_measures.push_back(cost / total)
         self.all_measures.push_back(surprisal + cost / total)
+
+    cdef float _prediction_cost(self, const Expansion* expansion) noexcept nogil:
+        """-log2 P(tag, step | fringe): how unlikely a prediction tree was where it joined."""
+        if not self.scorer.transitions.rules[expansion.rule].predicts:
+            return 0
+        cdef const float* classes = &self.distributions[self.states[expansion.source].classes]
+        cdef float share = classes[expansion.tag]
+        cdef size_t i
+        for i in range(self.scorer.class_tags.size()):
+            if self.scorer.class_tags[i] == expansion.tag:
+                share += classes[self.scorer.n_tags + i]
+        return max(-log2f(share) - expansion.step_score / logf(2), <float>0)
 
     cdef void _list_slots(self) noexcept nogil:
         """Note each new state's likely slots. The next word's sites use the same distributions."""

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from ..analysis import Analysis
 from ..derivation.actions import Step
+from ..english.lexicon import english
 from ..frames import Triple
 from ..grammar.oracle import derive
 from .composition import Composition
 from .dependencies import from_dependencies
 from .formula import Conjunct, Formula, Scope, Term
-from .lexicon import english
 from .referents import from_derivation
 
 __all__ = ["Conjunct", "Formula", "Scope", "Term", "compose", "logical_form"]

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..english.lexicon import SemanticLexicon
 from ..frames import Triple
 from ..words import normalise
 from .formula import ALL, EXISTS, NO, Conjunct, Formula, Term, symbol
-from .lexicon import SemanticLexicon
 from .meanings import DEFINITE, Meaning, Reader
 from .referents import Function, Referent, resolve
 from .roles import place_roles

@@ -3,9 +3,9 @@
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
+from ..english.lexicon import SemanticLexicon
 from ..trees import TOP
 from .formula import ALL, EXISTS, NO
-from .lexicon import SemanticLexicon
 from .referents import Function, Referent
 
 DEFINITE = "the"

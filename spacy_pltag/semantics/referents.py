@@ -12,8 +12,8 @@ from enum import Enum
 from ..derivation.actions import FILLER, HEAD, LEFT_ARGUMENT, Slot, Step
 from ..derivation.constituents import Constituent
 from ..derivation.prefix import replay
+from ..english.lexicon import SemanticLexicon
 from ..trees import TOP
-from .lexicon import SemanticLexicon
 
 
 class Function(Enum):

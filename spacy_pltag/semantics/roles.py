@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..english.lexicon import SemanticLexicon
 from ..frames import Triple, is_core
-from .lexicon import SemanticLexicon
 from .referents import Function, Referent
 
 _MODAL = "ARGM-MOD"

@@ -8,6 +8,8 @@ from .. import frames as plain
 from ..derivation import actions
 from ..derivation.prefix import replay
 from ..formats.writers.jsonl import candidate_entries
+from ..reading.names import Predictors
+from ..reading.predictors import PredictorTable
 from ..roles.walk import Walk
 from ..search.beam import Search
 from ..search.lattice import Measures
@@ -47,6 +49,7 @@ class Prefix:
     def __init__(self, search: Search, walk: Walk | None, has_roles: bool):
         self.search, self.walk, self.has_roles = search, walk, has_roles
         self.words: list[Word] = []
+        self._predictors: PredictorTable | None = None
 
     def copy(self) -> "Prefix":
         walk = None if self.walk is None else self.walk.copy()
@@ -59,6 +62,18 @@ class Prefix:
         if self.walk is not None:
             self.walk.follow(self.search, text)
         self.words.append(Word(text, i, len(self.words)))
+
+    @property
+    def predictors(self) -> PredictorTable:
+        if self._predictors is None:
+            search, words = self.search, self.words  # and not `self`, which would make a cycle
+            self._predictors = PredictorTable(
+                lambda: [word.text for word in words],
+                lambda: search.lattice(finished=False),
+                lambda word: search.measures(word).entropy,
+                search.blank,
+            )
+        return self._predictors
 
     def derivation(self, position: int) -> list[actions.Step]:
         lattice = self.search.lattice(finished=False)
@@ -105,6 +120,16 @@ class Step:
             self.difficulty,
             self.is_unknown,
         ) = self.measures
+
+    def __getattr__(self, name: str) -> Any:
+        """Each of the `predictors`, by itself."""
+        if name not in Predictors._fields:
+            raise AttributeError(f"a Step has no attribute {name!r}")
+        return self._prefix.predictors.value(name, self.position)
+
+    @property
+    def predictors(self) -> Predictors:
+        return self._prefix.predictors.row(self.position)
 
     def __repr__(self) -> str:
         return f"<Step {self.sentence}:{self.position} {self.word!r}>"

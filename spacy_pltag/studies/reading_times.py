@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from spacy.language import Language
 from ..components.loading import load
 from ..errors import InputError
 from ..formats.decoding import read_lines
+from ..reading.names import Predictors
 from ..search.lattice import Measures
 from ..stream.regions import measure_regions
 from ..training.reports import plain_errors, report
@@ -26,13 +28,18 @@ MODELS = (
     ("entropy",),
     ("verification_cost",),
     ("difficulty",),
+    *((name,) for name in Predictors._fields if name != "log_frequency"),
     ("syntactic_surprisal", "lexical_surprisal", "entropy", "verification_cost"),
 )
 # Readers pause at punctuation, and a displayed word's surprisal includes that of its marks. The
 # second baseline keeps a measure from taking the credit for that.
+_PUNCTUATED = "length", "log_frequency", "ends_in_mark"
 BASELINES = {
     "standard": ("length", "log_frequency"),
-    "with_punctuation": ("length", "log_frequency", "ends_in_mark"),
+    "with_punctuation": _PUNCTUATED,
+    # The corpus's own counts are rough, and leave room for a mere frequency list to gain.
+    "with_word_list": (*_PUNCTUATED, "listed_frequency"),
+    "with_language_model": (*_PUNCTUATED, "listed_frequency", "lm_surprisal"),
 }
 
 Array = NDArray[Any]
@@ -83,12 +90,20 @@ def predictors(nlp: Language, words: list[ReadWord]) -> dict[str, Array]:
     """A column for each property of a word. Each story is read as running text."""
     rows, positions = [], [-1]
     for _, story in groupby(words, lambda word: word.story):
-        for region in measure_regions(nlp, (word.text for word in story)):
+        for region in measure_regions(nlp, (word.text for word in story), predictors=True):
             if region is None:
                 raise InputError("a displayed word is empty")
-            rows.append(region.measures)
+            rows.append([*region.measures, *(region.predictors or ()), region.lm_surprisal])
             positions.append(0 if region.starts_sentence else positions[-1] + 1)
-    return dict(zip(Measures._fields, np.array(rows, float).T)) | {
+    names = *Measures._fields, *Predictors._fields, "lm_surprisal"
+    columns = {name: x for name, x in zip(names, np.array(rows, float).T) if not np.isnan(x).any()}
+    if find_spec("wordfreq"):
+        from wordfreq import zipf_frequency
+
+        columns["listed_frequency"] = np.array([zipf_frequency(word.text, "en") for word in words])
+    else:
+        click.echo('Without the general word list, which needs pip install ".[studies]"', err=True)
+    return columns | {
         "length": np.array([len(word.text) for word in words]),
         "log_frequency": np.log1p([word.frequency for word in words]),
         "ends_in_mark": np.array([not word.text[-1].isalnum() for word in words]),
@@ -107,10 +122,13 @@ def regress(times: Array, stories: Array, columns: dict[str, Array]) -> dict[str
     positions = [columns[name][rows] for name in ("story_position", "sentence_position")]
     results: dict[str, Any] = {}
     for baseline, names in BASELINES.items():
+        if not columns.keys() >= set(names):
+            continue
         base = np.column_stack([np.ones(len(rows)), *positions, *spilled(names)])
         results[baseline] = {
             "+".join(model): gain(times[rows], stories[rows], base, np.column_stack(spilled(model)))
-            for model in MODELS
+            for model in (*MODELS, ("lm_surprisal",))
+            if columns.keys() - set(names) >= set(model)
         }
     return {"words": len(rows), "gains": results}
 
@@ -145,13 +163,17 @@ def _rows(path: Path) -> Iterator[tuple[int, list[str]]]:
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--model", metavar="PATH", help="[default: the shipped pipeline]")
+@click.option("--language-model", metavar="PATH", help="A causal model, to score and as a base.")
 @click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Save JSON here.")
-def main(folder: Path, model: str | None, output: Path | None) -> None:
+def main(folder: Path, model: str | None, language_model: str | None, output: Path | None) -> None:
     with plain_errors():
         words = read_words(folder)
         times, stories = np.array([(word.time, word.story) for word in words]).T
-        results = regress(times, stories, predictors(load(model), words))
-        rows = [["baseline", "measures", "gain", "p", "held-out gain", "ms a bit"]]
+        nlp = load(model)
+        if language_model:
+            nlp.add_pipe("lm_scorer", config={"model": language_model})
+        results = regress(times, stories, predictors(nlp, words))
+        rows = [["baseline", "measures", "gain", "p", "held-out gain", "ms a unit"]]
         for baseline, gains in results["gains"].items():
             for name, found in gains.items():
                 held_out = "" if found.held_out is None else f"{found.held_out:.1f}"

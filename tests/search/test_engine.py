@@ -25,7 +25,7 @@ def test_both_engines_allow_the_same_steps_and_build_the_same_trees():
     def template(word, label, tag):
         return [tuple(slot.label for slot in step.slots if slot.parent == label)]
 
-    for _ in range(200):
+    for _ in range(400):
         prefix, plain = PrefixTree(), PlainPrefix(template)
         for _ in range(50):
             step = random_step(random)

@@ -39,7 +39,9 @@ class Writer(NamedTuple):
         return self.assemble(map(self.render, sentences))
 
 
-def text_writer(format: str, *, prefixes: bool = False, k_best: int = 0) -> Writer:
+def text_writer(
+    format: str, *, prefixes: bool = False, k_best: int = 0, language_model: bool = False
+) -> Writer:
     """The writer of one of TEXT_FORMATS. A format ignores options that it has no place for.
 
     >>> "".join(text_writer("jsonl").pieces([Sentence(["Hi"], ["UH"])]))
@@ -50,7 +52,9 @@ def text_writer(format: str, *, prefixes: bool = False, k_best: int = 0) -> Writ
         "ptb": Writer(partial(ptb.render, prefixes=prefixes, k_best=k_best), needs="tree"),
         "jsonl": Writer(partial(jsonl.render, prefixes=prefixes, k_best=k_best)),
         "tsv": Writer(
-            partial(tsv.render, prefixes=prefixes), tsv.header(prefixes), number=tsv.number
+            partial(tsv.render, prefixes=prefixes, language_model=language_model),
+            tsv.header(prefixes, language_model),
+            number=tsv.number,
         ),
         "conllu": Writer(conll.render_conllu, number=conll.number_conllu),
         "conll09": Writer(conll.render_conll09),

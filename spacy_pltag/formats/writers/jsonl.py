@@ -17,6 +17,7 @@ def to_json(
     analysis = parsed(sentence)
     measures = analysis and analysis.measures
     formula = logical_form(sentence) if isinstance(sentence, Analysis) else None
+    surprisals = sentence.lm_surprisals if isinstance(sentence, Analysis) else None
     entries: dict[str, Any] = {
         "words": sentence.words,
         "tags": sentence.tags,
@@ -25,6 +26,7 @@ def to_json(
         "complete": analysis and analysis.complete,
         "frames": sentence.frames and [_frame(frame) for frame in sentence.frames],
         "surprisal": measures and [round(word.surprisal, DIGITS) for word in measures],
+        "lm_surprisal": surprisals and [round(value, DIGITS) for value in surprisals],
         "heads": sentence.heads,
         "deps": sentence.deps,
         "logical_form": None if formula is None else str(formula),

@@ -3,12 +3,14 @@
 import re
 
 from ...analysis import Analysis
+from ...reading.names import Predictors
 from ...search.lattice import Measures
 from ...sentences import Sentence
 from .common import parsed, printable, triple_text
 
 COLUMNS = ("sentence", "position", "word", "tag", *Measures._fields)
 PREFIX_COLUMNS = ("prefix_tree", "prefix_triples")
+LATER_COLUMNS = (*Predictors._fields, "length")
 
 # Leading apostrophes are matched too, so that taking one off always gives the text back.
 _FORMULA = re.compile(r"'*\s*[-=+@－＝＋＠]")
@@ -24,24 +26,31 @@ def spreadsheet_safe(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _HARMLESS.fullmatch(text) else text
 
 
-def header(prefixes: bool = False) -> str:
-    return "\t".join(COLUMNS + PREFIX_COLUMNS * prefixes) + "\n"
+def header(prefixes: bool = False, language_model: bool = False) -> str:
+    names = COLUMNS + PREFIX_COLUMNS * prefixes + LATER_COLUMNS + ("lm_surprisal",) * language_model
+    return "\t".join(names) + "\n"
 
 
-def render(sentence: Analysis | Sentence, *, prefixes: bool = False) -> str:
+def render(
+    sentence: Analysis | Sentence, *, prefixes: bool = False, language_model: bool = False
+) -> str:
     """The rows without their first column, which `number` adds."""
     analysis, words = parsed(sentence), sentence.words
-    rows = []
+    table, rows = analysis and analysis.predictors, []
+    surprisals = sentence.lm_surprisals if isinstance(sentence, Analysis) else None
     for position, (word, tag) in enumerate(zip(words, sentence.tags or [""] * len(words))):
         cells = [str(position), _text(word), _text(tag)]
         if analysis and analysis.measures:
-            cells += map(_value, analysis.measures[position])
+            cells += map(cell_of, analysis.measures[position])
         else:
             cells += [""] * len(Measures._fields)
         if prefixes:
             tree = str(analysis.prefix_tree(position)) if analysis else ""
             triples = (analysis and analysis.prefix_triples(position)) or []
             cells += _text(tree), _text(" ".join(triple_text(triple, words) for triple in triples))
+        cells += map(cell_of, table.row(position) if table else [None] * len(Predictors._fields))
+        cells.append(str(len(word)))
+        cells += [cell_of(surprisals[position] if surprisals else None)] * language_model
         rows.append("\t".join(cells) + "\n")
     return "".join(rows)
 
@@ -50,10 +59,10 @@ def number(rows: str, index: int) -> str:
     return "".join(f"{index}\t{row}" for row in rows.splitlines(keepends=True))
 
 
-def _value(value: float | bool) -> str:
-    return (
-        str(value).upper() if isinstance(value, bool) else f"{round(value, 4) + 0.0:.4f}"
-    )  # no -0.0
+def cell_of(value: float | bool | None) -> str:
+    if isinstance(value, float):
+        return f"{round(value, 4) + 0.0:.4f}"  # no -0.0
+    return "" if value is None else str(value).upper()
 
 
 def _text(text: str) -> str:

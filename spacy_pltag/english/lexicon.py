@@ -1,4 +1,4 @@
-"""All that the semantics knows about a language: its closed-class words and its categories."""
+"""A language's closed-class words and its categories."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -20,6 +20,8 @@ class SemanticLexicon:
     particles: frozenset[str]
     properties: frozenset[str]  # as modifiers, they describe their host's own variable
     second_objects: frozenset[str]  # the object before one has the higher role: "tell X that"
+    referents: frozenset[str]  # tags whose words, heading a phrase, are new in the discourse
+    verb_phrases: frozenset[str]  # a verb with one for a complement is an auxiliary
     names: frozenset[str]
     personal: frozenset[str]
     possessors: frozenset[str]
@@ -35,7 +37,7 @@ class SemanticLexicon:
 
 @cache
 def english() -> SemanticLexicon:
-    data = srsly.json_loads(Path(__file__).with_name("english.json").read_bytes())
+    data = srsly.json_loads(Path(__file__).with_suffix(".json").read_bytes())
     rules = HeadRules.load(data.pop("head_rules"))
     data |= data.pop("categories")
     for key, value in data.items():

@@ -1,0 +1,1 @@
+"""What the formulas and the memory costs know of English."""
