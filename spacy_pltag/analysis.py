@@ -31,7 +31,7 @@ from .search.lattice import (
     Path,
     Ranking,
 )
-from .sentences import Sentence
+from .sentences import Annex, Sentence
 from .trees import Tree
 
 Record = Mapping[str, Any]
@@ -45,6 +45,14 @@ class Reading(NamedTuple):
     tree: Tree
     score: float
     steps: list[Step]
+
+
+class Origin(NamedTuple):
+    """Where a command read a sentence."""
+
+    source: str | int | float  # a file's name, or a record's id
+    text: str
+    offsets: list[list[int]]  # each word's start and end in the source's characters
 
 
 class Analysis:
@@ -137,6 +145,14 @@ class Analysis:
     def morphs(self) -> list[str] | None:
         return self._list("morphs")
 
+    @property
+    def annex(self) -> Annex | None:
+        return Annex(*self.record["annex"]) if "annex" in self.record else None
+
+    @property
+    def origin(self) -> Origin | None:
+        return Origin(*self.record["origin"]) if "origin" in self.record else None
+
     @cached_property
     def frames(self) -> list[Frame] | None:
         if "frames" not in self.record:
@@ -151,7 +167,30 @@ class Analysis:
         return None if self.frames is None else triples_of(self.frames)
 
     @cached_property
+    def drafts(self) -> list["Analysis"]:
+        """The other sentences that some words were at first taken to be in."""
+        return [Analysis(record["draft"], record) for record in self.record.get("drafts", ())]
+
+    def first_report(self, word: int) -> tuple["Analysis", int]:
+        """The sentence that a word was taken to be in when it was read, and its place there.
+
+        That is this one, unless a later word moved the boundary before it.
+        """
+        for draft in self.drafts:
+            if word in draft.record["reported"]:
+                return draft, word + draft.record["shift"]
+        return self, word
+
+    @cached_property
     def measures(self) -> list[Measures] | None:
+        """Each word's, as they were first reported."""
+        if self._measures is None or not self.drafts:
+            return self._measures
+        reports = map(self.first_report, range(len(self.words)))
+        return [(sentence._measures or [])[word] for sentence, word in reports]
+
+    @cached_property
+    def _measures(self) -> list[Measures] | None:
         if "measures" not in self.record:
             return None
         rows = _array(self.record["measures"], "<f4").reshape(len(self.words), -1).tolist()
@@ -159,7 +198,7 @@ class Analysis:
 
     @cached_property
     def predictors(self) -> PredictorTable | None:
-        if (lattice := self.lattice) is None or (measures := self.measures) is None:
+        if (lattice := self.lattice) is None or (measures := self._measures) is None:
             return None
         words, settings = self.words, self.record.get("search")
         return PredictorTable(
@@ -210,7 +249,7 @@ class Analysis:
     def to_sentence(self) -> Sentence:
         layers = self.tags, self.tree, self.frames, self.lemmas, self.heads, self.deps, self.spaces
         starts_paragraph = self.record.get("starts_paragraph", False)
-        return Sentence(self.words, *layers, starts_paragraph, self.pos, self.morphs)
+        return Sentence(self.words, *layers, starts_paragraph, self.pos, self.morphs, self.annex)
 
     def require_lattice(self) -> Lattice:
         if self.lattice is None:

@@ -17,7 +17,7 @@ LAYERS = [
         "formats",
         "semantics",
         "analysis",
-        "migrations reading",
+        "migrations reading boundaries",
         "rerank cascade",
         "roles",
     ),

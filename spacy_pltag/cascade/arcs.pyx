@@ -7,6 +7,10 @@ rougher model finds likely enough are scored at all.
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
+import numpy as np
+
+from .arborescence import best_arborescence
+
 from ..linear.hashing cimport Features
 from ..linear.online cimport Examples, Learner
 from ..linear.table cimport WeightTable, best_of, softmax, weigh, weigh_labels
@@ -35,14 +39,30 @@ cdef class ArcParser:
     def __reduce__(self):
         return ArcParser, (self.pruner, self.arcs, self.labels, self.barred)
 
-    def parse(self, Encoded sentence):
+    def parse(self, Encoded sentence, bint projective=True):
         """Each word's head, and its label by number."""
         cdef vector[int] heads, labels
         cdef vector[vector[int]] candidates
+        if not projective and sentence.n:
+            scores, best_labels = self.score(sentence)
+            is_kept = np.isfinite(scores)
+            lowest = scores[is_kept].min() - 1 - sentence.n * np.ptp(scores[is_kept])
+            found = best_arborescence(np.where(is_kept, scores, lowest))
+            return found, [int(best_labels[child, head + 1]) for child, head in enumerate(found)]
         with nogil:
             find_likely_heads(sentence, self.pruner, candidates)
             self.decode(sentence, candidates, NULL, heads, labels)
         return heads, labels
+
+    def score(self, Encoded sentence):
+        """Each arc's score and best label, as (words, 1 + head). A pruned arc has -inf."""
+        cdef vector[vector[int]] candidates
+        cdef vector[float] scores
+        cdef vector[int] labels
+        with nogil:
+            find_likely_heads(sentence, self.pruner, candidates)
+            self.score_arcs(sentence, candidates, NULL, scores, labels)
+        return np.reshape(scores, (sentence.n, -1)), np.reshape(labels, (sentence.n, -1))
 
     cdef int decode(
         self,
@@ -52,16 +72,31 @@ cdef class ArcParser:
         vector[int]& heads,
         vector[int]& labels,
     ) except -1 nogil:
+        cdef vector[float] scores
+        cdef vector[int] best_labels
+        cdef int child
+        if sentence.n:
+            self.score_arcs(sentence, candidates, gold_labels, scores, best_labels)
+            best_heads(scores.data(), sentence.n, heads)
+        for child in range(sentence.n):
+            labels.push_back(best_labels[child * (sentence.n + 1) + heads[child] + 1])
+        return 0
+
+    cdef int score_arcs(
+        self,
+        Encoded sentence,
+        vector[vector[int]]& candidates,
+        const int* gold_labels,
+        vector[float]& scores,
+        vector[int]& best_labels,
+    ) except -1 nogil:
         """With gold labels, whatever differs from the sentence's own tree gets a margin."""
         cdef int n = sentence.n, width = self.labels.n_labels, child, head, label, role, at
         cdef Features features
-        cdef vector[float] ends, scores, totals
-        cdef vector[int] best_labels
+        cdef vector[float] ends, totals
         cdef const float* as_head
         cdef const float* as_child
         cdef const float* barred
-        if n == 0:
-            return 0
         ends.resize((n + 1) * 4 * width)
         totals.resize(width)
         scores.assign(n * (n + 1), -INFINITY)
@@ -87,9 +122,6 @@ cdef class ArcParser:
                 scores[at] = totals[best_labels[at]] + weigh(self.arcs, features)
                 if gold_labels and head == sentence.words[child].head:
                     scores[at] -= MARGIN
-        best_heads(scores.data(), n, heads)
-        for child in range(n):
-            labels.push_back(best_labels[child * (n + 1) + heads[child] + 1])
         return 0
 
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..lemmas import Lemmatizer
+from ..linear.packing import pack_table, unpack_table
 from ..linear.table import WeightTable
 from ..sentences import Sentence
 from ..trees import Tree
+from .analyser import Analyser
 from .arcs import ArcParser, relabel
 from .chunks import Chunker
 from .conversion import set_guides
 from .encoding import Encoded
-from .packing import pack_table, unpack_table
 from .tagger import tag
 
 
@@ -51,20 +52,29 @@ class DependencyModel:
     parser: ArcParser
     relabeller: WeightTable
     confusable: list[list[int]]
+    analyser: Analyser | None = None  # if the treebank had UPOS
 
     def __post_init__(self) -> None:
         sets = {label: list(rivals) for rivals in self.confusable for label in rivals}
         self._rivals = [sets.get(label, []) for label in range(len(self.labels))]
 
     def parse(
-        self, words: Sequence[str], tree: Tree | None = None, *, relabelling: bool = True
+        self,
+        words: Sequence[str],
+        tree: Tree | None = None,
+        *,
+        relabelling: bool = True,
+        projective: bool = True,
     ) -> Sentence:
         encoded, sentence = self.prepare(words, tree)
-        sentence.heads, labels = self.parser.parse(encoded)
+        sentence.heads, labels = self.parser.parse(encoded, projective)
         if relabelling:
             encoded.set_dependencies(sentence.heads, [self.labels[i] for i in labels])
             labels = relabel(encoded, labels, self.relabeller, self._rivals)
         sentence.deps = [self.labels[i] for i in labels]
+        if self.analyser:
+            encoded.set_dependencies(sentence.heads, sentence.deps)
+            sentence.pos, sentence.morphs = self.analyser(encoded)
         return sentence
 
     def to_dict(self) -> dict[str, Any]:
@@ -78,6 +88,7 @@ class DependencyModel:
             "barred": self.barred,
             "confusable": self.confusable,
             "tables": [pack_table(table) for table in [*tables, self.relabeller]],
+            "analyser": self.analyser and self.analyser.to_dict(),
         }
 
     @classmethod
@@ -91,4 +102,5 @@ class DependencyModel:
             ArcParser(*first_stage, data["barred"]),
             relabeller,
             data["confusable"],
+            data["analyser"] and Analyser.from_dict(data["analyser"]),
         )

@@ -13,6 +13,7 @@ from ..linear.online import Examples, Learner, fit_online
 from ..linear.table import WeightTable
 from ..sentences import Sentence
 from ..trees import Tree
+from .analyser import Analyser
 from .arcs import ArcParser, Lesson, learn_pruning
 from .chunks import Chunker
 from .conversion import add_head_examples
@@ -44,6 +45,8 @@ class Case(NamedTuple):
     heads: list[int]
     deps: list[str]
     tree: Tree | None
+    pos: list[str] | None = None
+    morphs: list[str] | None = None
 
     @property
     def versions(self) -> list[Tree | None]:
@@ -52,9 +55,12 @@ class Case(NamedTuple):
 
 
 def fit_dependencies(
-    train: Sequence[Case], dev: Sequence[Case] = (), *, epochs: int = 4
+    train: Sequence[Case], dev: Sequence[Case] = (), *, epochs: int = 4, analyses: bool = True
 ) -> DependencyModel:
-    """The errors on `dev` give the confusable labels. Without it, a tenth of `train` stands in."""
+    """The errors on `dev` give the confusable labels. Without it, a tenth of `train` stands in.
+
+    analyses: also learn UPOS and features, if the sentences have them.
+    """
     for case in train:
         _check(case)
     if not dev:
@@ -101,7 +107,22 @@ def fit_dependencies(
     relabeller = fit_online(
         examples, len(labels), epochs=2, size=_SIZES["relabeller"], rate=0.15, patience=6
     )
-    return replace(first_stage, relabeller=relabeller, confusable=confusable)
+    model = replace(first_stage, relabeller=relabeller, confusable=confusable)
+    return replace(model, analyser=fit_analyser(model, train)) if analyses else model
+
+
+def fit_analyser(model: DependencyModel, train: Sequence[Case]) -> Analyser | None:
+    """On the model's own parses, so that it learns how far to trust their tags and arcs."""
+    cases = []
+    for i, case in enumerate(train):
+        if i % _SPOKEN_EVERY == _SPOKEN_EVERY - 1:
+            case = spoken(case)
+        if case.pos and case.morphs and "_" not in case.pos:
+            parse = model.parse(case.words, case.tree)
+            encoded = model.prepare(case.words, tags=parse.tags)[0]
+            encoded.set_dependencies(parse.heads, parse.deps)
+            cases.append((encoded, case.pos, case.morphs))
+    return Analyser.fit(cases) if cases else None
 
 
 def held_out_parses(cases: Sequence[Case], folds: int, *, epochs: int = 3) -> list[list[Sentence]]:
@@ -109,7 +130,9 @@ def held_out_parses(cases: Sequence[Case], folds: int, *, epochs: int = 3) -> li
     parses = {}
     for rest, held in _folds(len(cases), folds):
         dev = [cases[i] for i in held]
-        model = fit_dependencies([cases[i] for i in rest], dev[:2000], epochs=epochs)
+        model = fit_dependencies(
+            [cases[i] for i in rest], dev[:2000], epochs=epochs, analyses=False
+        )
         for i, case in zip(held, dev):
             parses[i] = [model.parse(case.words, tree) for tree in case.versions]
     return [parses[i] for i in range(len(cases))]
@@ -151,6 +174,7 @@ def spoken(case: Case) -> Case:
         [moved[case.heads[i]] for i in kept],
         [case.deps[i] for i in kept],
         None,
+        *(layer and [layer[i] for i in kept] for layer in (case.pos, case.morphs)),
     )
 
 

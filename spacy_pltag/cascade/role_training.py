@@ -7,6 +7,7 @@ from typing import Any
 from ..frames import Frame
 from ..linear.maxent import fit_maxent
 from ..linear.online import Examples
+from ..linear.packing import largest
 from ..linear.table import WeightTable
 from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
@@ -14,7 +15,6 @@ from .arguments import ArgumentSpans
 from .encoding import Encoded
 from .inference import repeatable_roles
 from .lexicon import Occurrence, PredicateLexicon
-from .packing import largest
 from .predicates import add_predicate_examples, add_sense_examples
 from .roles import CascadeModel, Tables, encode
 from .spans import add_span_examples

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..frames import Argument, Frame
+from ..linear.packing import pack_table, unpack_table
 from ..linear.table import WeightTable
 from ..sentences import Sentence
 from .arguments import ArgumentSpans
 from .encoding import Encoded
 from .inference import Choice, infer, infer_simply
 from .lexicon import Option, PredicateLexicon
-from .packing import pack_table, unpack_table
 from .predicates import predicate_probabilities, sense_probabilities
 
 SOURCE = "cascade"

@@ -19,6 +19,7 @@ from ..errors import PltagError
 COMMANDS = {
     "parse": "Parse text into trees, semantic roles and surprisal.",
     "stream": "Parse a pipe as it arrives, a JSON line a word.",
+    "search": "Find the phrases that match a tgrep pattern, in text or a treebank.",
     "items": "Add reading-difficulty measures to a table of experimental items.",
     "serve": "Watch the parser in a local page as you type.",
     "evaluate": "Score a pipeline against a treebank, or compare two.",
@@ -45,6 +46,14 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         return getattr(import_module(f".{cmd_name}", __name__), cmd_name)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None:
+            _refuse_repeats(
+                command, click.Context(command, ctx, name, resilient_parsing=True), rest
+            )
+        return name, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -81,6 +90,15 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="pltag")
 def main() -> None:
     """Word-by-word syntax trees, semantic roles and surprisal."""
+
+
+def _refuse_repeats(command: click.Command, ctx: click.Context, args: list[str]) -> None:
+    """Click would keep the last value, and drop the others without a word."""
+    given = command.make_parser(ctx).parse_args(list(args))[2]
+    for option in given:
+        takes_one = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+        if takes_one and given.count(option) > 1:
+            raise click.UsageError(f"{option.opts[0]} takes one value, and was given several", ctx)
 
 
 @contextmanager

@@ -8,8 +8,6 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
 from pathlib import Path
 
-import srsly
-
 from .. import __version__
 from ..components.base import Component
 from ..errors import ModelError, PltagError
@@ -33,7 +31,7 @@ class Shards:
         self.salt = f"{job!r} {model}".encode("utf-8", "surrogatepass")
 
     def path(self, batch: Batch) -> Path:
-        contents = srsly.msgpack_dumps([(p.text, p.is_sentence, p.tokens, p.offset) for p in batch])
+        contents = ascii(batch).encode()
         return self.folder / f"{hashlib.sha256(self.salt + contents).hexdigest()[:32]}.shard"
 
     def read(self, batch: Batch) -> Done | None:

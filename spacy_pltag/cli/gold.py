@@ -21,10 +21,16 @@ def read_sentences(
 ) -> Iterator[Sentence]:
     """From DocBins, known by the suffix .spacy, and from whatever `pltag convert` reads."""
     for path in paths:
-        if format == "docbin" or (format is None and Path(path).suffix == ".spacy"):
-            yield from _read_docbin(path)
-        else:
-            yield from read_corpus(path, format, encoding)
+        for found in read_annotated(path, format, encoding):
+            yield found.to_sentence() if isinstance(found, Analysis) else found
+
+
+def read_annotated(
+    path: str, format: str | None, encoding: str | None
+) -> Iterator[Analysis | Sentence]:
+    if format == "docbin" or (format is None and Path(path).suffix == ".spacy"):
+        return _read_docbin(path)
+    return read_corpus(path, format, encoding)
 
 
 def analyse_words(nlp: Language, gold: Sequence[Sentence]) -> Iterator[list[Analysis]]:
@@ -53,7 +59,7 @@ def raw_text(sentences: Iterable[Sentence]) -> str:
     return "".join(text_of(s) + " " * (not s.spaces or s.spaces[-1]) for s in sentences).rstrip()
 
 
-def _read_docbin(path: str) -> Iterator[Sentence]:
+def _read_docbin(path: str) -> Iterator[Analysis]:
     for number, doc in enumerate(read_docs(path, Vocab()), 1):
         found = analyses(doc)
         if not found and doc.text.strip():
@@ -62,4 +68,4 @@ def _read_docbin(path: str) -> Iterator[Sentence]:
                 "--format docbin`",
                 path,
             )
-        yield from (analysis.to_sentence() for analysis in found)
+        yield from found

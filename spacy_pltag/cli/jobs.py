@@ -11,10 +11,11 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from threadpoolctl import ThreadpoolController
 
-from ..components.store import stored_sentences
+from ..analysis import Analysis, Origin
+from ..components.store import Stored, stored_sentences
 from ..errors import InputError, PipelineError
-from ..formats.inputs import Passage
-from ..formats.writers import Writer
+from ..formats.passages import Passage
+from ..formats.writers import Writer, match_writer
 from .options import PipelineChoice, enabled
 from .output import render_docbin, writer_for
 
@@ -41,19 +42,27 @@ class Job:
     format: str
     prefixes: bool = False
     k_best: int = 0
+    separator: str = "\t"
+    pattern: str | None = None  # to search for, in place of the format
 
     @property
     def writer(self) -> Writer:
+        if self.pattern is not None:
+            return match_writer(self.pattern, self.separator)
         has_model = enabled(loaded(self.pipeline, self.k_best)[0], "lm_scorer") is not None
         return writer_for(
-            self.format, prefixes=self.prefixes, k_best=self.k_best, language_model=has_model
+            self.format,
+            prefixes=self.prefixes,
+            k_best=self.k_best,
+            language_model=has_model,
+            separator=self.separator,
         )
 
     def check(self) -> None:
         """Load the pipeline, and refuse if it cannot give what was asked for."""
         nlp, _ = loaded(self.pipeline, self.k_best)
-        needs = "words" if self.format == "docbin" else writer_for(self.format).needs
-        asked = {f"--format {self.format}": needs}
+        needs = "words" if self.format == "docbin" else self.writer.needs
+        asked = {f"--format {self.format}" if self.pattern is None else "searching": needs}
         asked |= {"--prefixes": "tree"} if self.prefixes else {}
         asked |= {"--k-best": "tree"} if self.k_best else {}
         for option, layer in asked.items():
@@ -74,16 +83,16 @@ class Job:
     def _parse(self, nlp: Language, batch: Sequence[Passage]) -> list[list[tuple[int, Any]]]:
         try:
             docs = nlp.pipe(to_doc(nlp, passage) for passage in batch)
-            return [self._render(doc, passage.offset) for passage, doc in zip(batch, docs)]
+            return [self._render(doc, passage) for passage, doc in zip(batch, docs)]
         except InputError as error:
             if len(batch) == 1:
                 raise InputError(str(error), batch[0].source, batch[0].line) from None
             # Find the passage at fault, to name its file and line.
             return [self._parse(nlp, [passage])[0] for passage in batch]
 
-    def _render(self, doc: Doc, offset: int) -> list[tuple[int, Any]]:
-        found = stored_sentences(doc)
-        starts = [offset + stored.tokens[0].idx for stored in found]
+    def _render(self, doc: Doc, passage: Passage) -> list[tuple[int, Any]]:
+        found = [_with_origin(stored, passage) for stored in stored_sentences(doc)]
+        starts = [passage.offset + stored.tokens[0].idx for stored in found]
         if self.format == "docbin":
             return list(zip(starts, map(render_docbin, found)))
         writer = self.writer
@@ -99,6 +108,26 @@ def loaded(pipeline: PipelineChoice, k_best: int = 0) -> tuple[Language, Threadp
     return nlp, ThreadpoolController()
 
 
+def _with_origin(stored: Stored, passage: Passage) -> Stored:
+    tokens, analysis = stored
+    if passage.places and len(passage.places) == len(tokens[0].doc):
+        starts = [passage.places[token.i] for token in tokens]
+    else:
+        starts = [passage.offset + token.idx for token in tokens]
+    offsets = [[start, start + len(token)] for start, token in zip(starts, tokens)]
+    is_whole = passage.is_sentence and len(tokens) == len(passage.tokens)
+    text = passage.text[offsets[0][0] - passage.offset : offsets[-1][1] - passage.offset]
+    source = passage.source if passage.record is None else passage.record
+    if isinstance(source, str):  # a file's name need not be Unicode
+        source = source.encode(errors="replace").decode()
+    if passage.tokens:
+        text = passage.text if is_whole else stored.span.text
+    entries: dict[str, Any] = {"origin": list(Origin(source, text, offsets))}
+    if passage.annex and is_whole:
+        entries["annex"] = list(passage.annex)
+    return Stored(tokens, Analysis(analysis.words, {**analysis.record, **entries}, analysis.spaces))
+
+
 def require(nlp: Language, layer: str, asker: str) -> None:
     if not any(enabled(nlp, factory) for factory in _SUPPLIERS[layer]):
         raise PipelineError(
@@ -108,7 +137,7 @@ def require(nlp: Language, layer: str, asker: str) -> None:
 
 
 def to_doc(nlp: Language, passage: Passage) -> Doc:
-    if len(passage.text) > nlp.max_length:
+    if len(passage.text) >= nlp.max_length:
         raise InputError(
             f"a sentence of {len(passage.text):,} characters is over the limit of "
             f"{nlp.max_length:,}; if this is running text, use --input text"
@@ -117,7 +146,7 @@ def to_doc(nlp: Language, passage: Passage) -> Doc:
         words, spaces = zip(*passage.tokens)
         doc = Doc(nlp.vocab, words=list(words), spaces=list(spaces))
     else:
-        doc = nlp.make_doc(passage.text)
+        doc = nlp.make_doc(passage.text.replace("\ufeff", " ") + " " * (not passage.continues))
     if passage.is_sentence:
         for token in doc:
             token.is_sent_start = token.i == 0

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 from ..errors import PltagError
 
 if TYPE_CHECKING:
-    from spacy.tokens import DocBin
+    from spacy.tokens import Doc, DocBin
 
     from ..analysis import Analysis
     from ..components.store import Stored
@@ -22,6 +22,7 @@ FORMATS = (
     "ptb",
     "jsonl",
     "tsv",
+    "arguments",
     "conllu",
     "conll09",
     "conll05",
@@ -37,6 +38,11 @@ def is_file(path: str | Path | None) -> bool:
     if path is None or str(path) in _STANDARD_OUTPUT:
         return False
     return Path(path).is_file() or not Path(path).exists()
+
+
+def separator_for(path: str | Path | None) -> str:
+    """A spreadsheet splits a .csv file at commas only."""
+    return "," if str(path).lower().endswith(".csv") else "\t"
 
 
 def refuse_overwriting(inputs: Iterable[str], output: str | None) -> None:
@@ -81,7 +87,8 @@ def write_sentences(sentences: Iterable["Sentence"], format: str, path: str | Pa
     """Write a corpus in any of FORMATS."""
     with open_output(path) as file:
         if format != "docbin":
-            file.writelines(piece.encode() for piece in writer_for(format).pieces(sentences))
+            writer = writer_for(format, separator=separator_for(path))
+            file.writelines(piece.encode() for piece in writer.pieces(sentences))
             return
         from spacy.vocab import Vocab
 
@@ -100,8 +107,23 @@ def render_docbin(stored: "Stored") -> bytes:
     from ..components import store
 
     doc = stored.span.as_doc()
-    store.write(store.word_tokens(doc), stored.analysis.record)
+    if len(doc) > len(stored.tokens):
+        doc = _without_spaces(doc, stored.analysis.spaces)
+    store.write(list(doc), stored.analysis.record)
     return DocBin(store_user_data=True, docs=[doc]).to_bytes()
+
+
+def _without_spaces(doc: "Doc", spaces: list[bool] | None) -> "Doc":
+    """So that token i is word i, however the text was wrapped."""
+    from spacy.tokens import Doc
+
+    words = [token for token in doc if not token.is_space]
+    places = {token.i: place for place, token in enumerate(words)}
+    names = ["NORM", "TAG", "POS", "MORPH", "LEMMA", "ENT_IOB", "ENT_TYPE", "ENT_KB_ID", "DEP"]
+    columns = doc.to_array([*names, "HEAD"])[list(places)]
+    columns.view("int64")[:, -1] = [places.get(t.head.i, i) - i for i, t in enumerate(words)]
+    plain = Doc(doc.vocab, [token.text for token in words], spaces)
+    return plain.from_array([*names, "HEAD"], columns)
 
 
 def write_docbins(rendered: Iterable[bytes], file: BinaryIO) -> None:

@@ -14,7 +14,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import PltagError
-from ..formats.inputs import OVERLAP, Passage, rejoin
+from ..formats.passages import OVERLAP, Passage, rejoin
 from .jobs import Done, Job
 
 Batch = list[Passage]

@@ -1,7 +1,9 @@
 """`pltag stream`."""
 
+import codecs
 import re
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -20,6 +22,7 @@ EXAMPLES = """\b
 Examples:
   echo "The athlete realized her goals were out of reach." | pltag stream
   recogniser | pltag stream --input lines --sentences --next-words 3
+  echo '{"id": "a", "update": "call me a"}' | pltag stream --input jsonl
 """
 
 # Each piece ends at most one word, so that its line goes out before the next word is parsed.
@@ -31,10 +34,10 @@ _PIECES = re.compile(r"\S*\s|\S+")
 @click.option(
     "--input",
     "kind",
-    type=click.Choice(["text", "lines", "tokens"]),
+    type=click.Choice(["text", "lines", "tokens", "jsonl"]),
     default="text",
     show_default=True,
-    help="Running text; a sentence a line; or the same, already tokenised.",
+    help="Running text; a sentence a line; the same, already tokenised; or JSON requests.",
 )
 @encoding_option
 @click.option("--logical-form", is_flag=True, help="Add each prefix's formula.")
@@ -79,16 +82,27 @@ def stream(
             for analysis in analyses(doc):
                 write({"sentence": number, "finished": to_json(analysis)})
 
+    def describe(reader: "Stream", steps: list["Step"]) -> list[dict[str, Any]]:
+        lines = [step.to_json(DIGITS) for step in steps]
+        for step, entries in zip(steps, lines) if logical_form else ():
+            entries["logical_form"] = str(step.logical_form)
+        if next_words and lines:
+            lines[-1]["next_words"] = reader.next_words(next_words)
+        return lines
+
     def write_steps(steps: list["Step"]) -> None:
-        for step in steps:
-            write_ended(keep=reader.sentence - step.sentence)
-            entries = step.to_json(DIGITS)
-            if logical_form:
-                entries["logical_form"] = str(step.logical_form)
-            if next_words and step is steps[-1]:
-                entries["next_words"] = reader.next_words(next_words)
+        for step, entries in zip(steps, describe(reader, steps)):
+            write_ended(keep=max(reader.sentence - step.sentence, 0))
             write(entries)
 
+    if kind == "jsonl":
+        from .conversations import Conversations
+
+        with click.open_file(file, "rb") as requests:
+            for answer in Conversations(nlp, describe).answers(requests, _line_encoding(encoding)):
+                write(answer)
+        return
+    warnings.filterwarnings("ignore", ".* is several tokens")  # the user has chosen the tokens
     line = 1
     for piece in _pieces(read_chunks(file, encoding), whole=kind == "tokens"):
         # Without a memory zone, the vocabulary would keep every word that it has seen.
@@ -102,6 +116,16 @@ def stream(
                 if kind != "text":
                     reader.end_sentence()
                 write_ended()
+
+
+def _line_encoding(encoding: str | None) -> str:
+    """Requests are cut into lines before they are decoded."""
+    try:
+        if codecs.decode(b"{\n", encoding or "utf-8", "replace") == "{\n":
+            return encoding or "utf-8"
+    except (LookupError, ValueError):
+        pass
+    raise click.UsageError(f"--input jsonl cannot read --encoding {encoding}: send UTF-8")
 
 
 def _read(reader: "Stream", piece: str, kind: str) -> list["Step"]:

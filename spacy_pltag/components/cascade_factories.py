@@ -9,20 +9,26 @@ from .factories import Scorer
 
 @Language.factory(
     "mst_parser",
-    assigns=["token.head", "token.dep", "token.tag", "token.lemma", "token.is_sent_start"],
+    assigns=[
+        *("token.head", "token.dep", "token.tag", "token.lemma", "token.pos", "token.morph"),
+        "token.is_sent_start",
+    ],
     default_config={
         "relabel": True,
+        "projective": True,
         "overwrite": False,
         "scorer": {"@scorers": "spacy_pltag.dependency_scorer.v1"},
     },
     default_score_weights={"mst_las": 1.0, "mst_uas": None},
 )
 def make_mst_parser(
-    nlp: Language, name: str, relabel: bool, overwrite: bool, scorer: Scorer
+    nlp: Language, name: str, relabel: bool, projective: bool, overwrite: bool, scorer: Scorer
 ) -> Any:
     from .mst_parser import MSTParser
 
-    return MSTParser(nlp, name, relabel=relabel, overwrite=overwrite, scorer=scorer)
+    return MSTParser(
+        nlp, name, relabel=relabel, projective=projective, overwrite=overwrite, scorer=scorer
+    )
 
 
 @Language.factory(

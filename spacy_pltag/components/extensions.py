@@ -28,6 +28,9 @@ def register_extensions() -> None:
     for owner, names in _OURS.items():
         for name in names:
             _register(owner, name, partial(_get, "getters", f"{owner.__name__.lower()}_{name}"))
+    for owner in (Doc, Span):
+        if not owner.has_extension("search"):
+            owner.set_extension("search", method=partial(_get, "getters", "search"))
     for name in Measures._fields:
         _register(Token, name, partial(_get, "getters", "token_measure", name))
     for name in Predictors._fields:
@@ -48,7 +51,7 @@ def _register(owner: Any, name: str, getter: Callable[[Any], Any]) -> None:
         owner.set_extension(name, getter=getter)
 
 
-def _get(module: str, function: str, *arguments: Any) -> Any:
+def _get(module: str, function: str, *arguments: Any, **named: Any) -> Any:
     from . import benepar, getters
 
-    return getattr({"benepar": benepar, "getters": getters}[module], function)(*arguments)
+    return getattr({"benepar": benepar, "getters": getters}[module], function)(*arguments, **named)

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 from spacy.tokens import Doc, Span, SpanGroup, Token
 
 from ..analysis import Analysis
+from ..errors import PipelineError
 from ..formats.writers.allennlp import to_allennlp
 from ..semantics import Formula, logical_form
+from ..tree_search import compiled, matches
 from ..trees import TOP, Tree
 from .store import Stored, stored_at, stored_in, stored_sentences, word_tokens
-from .views import Frames, Triple, bind_frame, bind_triple
+from .views import Frames, Triple, bind_frame
 
 
 class ScoredTree(NamedTuple):
@@ -20,7 +22,8 @@ class ScoredTree(NamedTuple):
 
 def doc_prefix_trees(doc: Doc) -> list[Tree]:
     parsed = [stored.analysis for stored in stored_sentences(doc) if stored.analysis.lattice]
-    return [analysis.prefix_tree(i) for analysis in parsed for i in range(len(analysis.words))]
+    reports = (analysis.first_report(i) for analysis in parsed for i in range(len(analysis.words)))
+    return [sentence.prefix_tree(word) for sentence, word in reports]
 
 
 def doc_frames(doc: Doc) -> Frames:
@@ -91,32 +94,51 @@ def span_allennlp(span: Span) -> dict[str, Any] | None:
     return to_allennlp(analysis) if analysis else None
 
 
+def search(text: Doc | Span, pattern: str) -> list[Span]:
+    """The phrases within the text that match, each labelled. The pattern sees whole sentences."""
+    span, found = text[:], []
+    compiled(pattern)
+    for stored in stored_in(span):
+        if stored.analysis.tree is None:
+            raise PipelineError("searching needs trees: add 'pltag_parser' to the pipeline")
+        for node, start, end in matches(stored.analysis.tree, pattern):
+            if start < end:
+                found.append(stored.span_of(start, end, node.label))
+    return [match for match in found if span.start <= match.start and match.end <= span.end]
+
+
 def token_prefix_tree(token: Token) -> Tree | None:
-    return _at(token, lambda stored, word: stored.analysis.prefix_tree(word))
+    return _at(token, Analysis.prefix_tree)
 
 
 def token_prefix_triples(token: Token) -> list[Triple] | None:
-    def read(stored: Stored, word: int) -> list[Triple] | None:
-        triples = stored.analysis.prefix_triples(word)
-        return None if triples is None else [bind_triple(stored, triple) for triple in triples]
-
-    return _at(token, read)
+    stored = _parsed(token)
+    if stored is None:
+        return None
+    tokens, sentence, word = stored.first_report(stored.tokens.index(token))
+    if (triples := sentence.prefix_triples(word)) is None:
+        return None
+    return [
+        Triple(triple.role, *(None if end is None else tokens[end] for end in triple[1:])).like(
+            triple
+        )
+        for triple in triples
+        if all(end is None or tokens[end] is not None for end in triple[1:])
+    ]
 
 
 def token_prefix_logical_form(token: Token) -> Formula | None:
-    return _at(token, lambda stored, word: logical_form(stored.analysis, word))
+    return _at(token, logical_form)
 
 
 def token_measure(name: str, token: Token) -> Any:
-    return _at(token, lambda stored, word: getattr((stored.analysis.measures or [])[word], name))
+    return _at(token, lambda sentence, word: getattr((sentence.measures or [])[word], name))
 
 
 def token_predictor(name: str, token: Token) -> Any:
-    def read(stored: Stored, word: int) -> Any:
-        table = stored.analysis.predictors
-        return table and table.value(name, word)
-
-    return _at(token, read)
+    return _at(
+        token, lambda sentence, word: (table := sentence.predictors) and table.value(name, word)
+    )
 
 
 def token_lm_surprisal(token: Token) -> float | None:
@@ -125,11 +147,15 @@ def token_lm_surprisal(token: Token) -> float | None:
     return values[stored.tokens.index(token)] if stored and values else None
 
 
-def _at(token: Token, read: Callable[[Stored, int], Any]) -> Any:
+def _at(token: Token, read: Callable[[Analysis, int], Any]) -> Any:
+    """Something of what was reported when the token was read."""
+    stored = _parsed(token)
+    return stored and read(*stored.analysis.first_report(stored.tokens.index(token)))
+
+
+def _parsed(token: Token) -> Stored | None:
     stored = None if token.is_space else stored_at(token)
-    if stored is None or stored.analysis.lattice is None:
-        return None
-    return read(stored, stored.tokens.index(token))
+    return stored if stored and stored.analysis.lattice is not None else None
 
 
 def _sentence(span: Span) -> Analysis | None:

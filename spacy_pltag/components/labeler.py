@@ -12,6 +12,8 @@ from ..analysis import Analysis, frame_entries, held_entries
 from ..derivation.actions import Step
 from ..errors import InputError, PipelineError
 from ..grammar.heads import HeadRules
+from ..linear.packing import pack_table, unpack_table
+from ..linear.table import WeightTable
 from ..migrations.linear_models import add_open_ends
 from ..propbank.rolesets import Rolesets
 from ..roles.lexicon import cluster_vectors
@@ -36,7 +38,11 @@ class LatticeReader(Component):
         return doc
 
     def predict(self, analyses: Sequence[Analysis]) -> list[dict[str, Any]]:
-        return list(map(self.entries, analyses))
+        return list(map(self._with_drafts, analyses))
+
+    def _with_drafts(self, analysis: Analysis) -> dict[str, Any]:
+        drafts = [{**draft.record, **self.entries(draft)} for draft in analysis.drafts]
+        return self.entries(analysis) | ({"drafts": drafts} if drafts else {})
 
     def set_annotations(
         self, sentences: Sequence[store.Stored], entries: Sequence[dict[str, Any]]
@@ -51,6 +57,7 @@ class IncrementalLabeler(LatticeReader):
     factory = "isrl_labeler"
     migrations = (add_open_ends,)
     _role_model: RoleModel
+    stability: WeightTable | None = None  # if `stable()` has been calibrated
 
     @property
     def role_model(self) -> RoleModel:
@@ -97,13 +104,18 @@ class IncrementalLabeler(LatticeReader):
             Rolesets.load(rolesets),
             cluster_vectors(vectors),
         )
-        self.has_weights = True
+        self.stability, self.has_weights = None, True
 
     def dump(self) -> dict[str, Any]:
-        return dump_model(self._role_model)
+        table = self.stability
+        return dump_model(self._role_model) | {"stability": pack_table(table) if table else None}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self._role_model = restore_model(state)
+        table = state.get("stability")
+        self._role_model, self.stability = (
+            restore_model(state),
+            unpack_table(table) if table else None,
+        )
 
 
 def role_entries(walk: Walk) -> dict[str, Any]:

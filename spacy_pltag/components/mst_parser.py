@@ -6,17 +6,21 @@ from typing import TYPE_CHECKING, Any, Optional
 
 import numpy as np
 from spacy.language import Language
+from spacy.parts_of_speech import IDS
 from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc, Token
 from spacy.training import Example
 
 from ..analysis import Analysis, Record
 from ..cascade.dependencies import DependencyModel
+from ..english.inflection import irregular_lemma
 from ..errors import InputError, PipelineError
-from ..sentences import MAX_SENTENCE_LENGTH, Sentence, warn_of_split
+from ..migrations.linear_models import add_analyser
+from ..sentences import MAX_SENTENCE_LENGTH, WORD_LABELS, Sentence, warn_of_split
 from ..trees import Tree
 from . import store
 from .base import Component
+from .noun_chunks import supply_noun_chunks
 
 if TYPE_CHECKING:
     from ..cascade.dependency_training import Case
@@ -25,9 +29,10 @@ _ROOT, _UNSPECIFIED = "ROOT", "dep"  # spaCy's labels for a sentence's top word,
 
 
 class MSTParser(Component):
-    """Dependencies, with the tags and lemmas that they need. docs/cascade.md has the settings."""
+    """Dependencies, with tags, lemmas, UPOS and features. docs/cascade.md has the settings."""
 
     factory = "mst_parser"
+    migrations = (add_analyser,)
     _dependency_model: DependencyModel
 
     def __init__(
@@ -36,11 +41,13 @@ class MSTParser(Component):
         name: str,
         *,
         relabel: bool = True,
+        projective: bool = True,
         overwrite: bool = False,
         scorer: Any = None,
     ):
         super().__init__(nlp, name, scorer)
-        self.relabel, self.overwrite = relabel, overwrite
+        self.relabel, self.projective, self.overwrite = relabel, projective, overwrite
+        supply_noun_chunks(nlp)
         self._latest: dict[int, tuple[Record, tuple[Sentence, bool]]] = {}
 
     @property
@@ -60,8 +67,12 @@ class MSTParser(Component):
         return doc
 
     def predict(self, analyses: Sequence[Analysis]) -> list[Sentence]:
-        parse = self.dependency_model.parse
-        return [parse(a.words, plain_tree(a), relabelling=self.relabel) for a in analyses]
+        settings = {"relabelling": self.relabel, "projective": self.projective}
+        parses = [self.dependency_model.parse(a.words, plain_tree(a), **settings) for a in analyses]
+        for parse in parses if self.nlp.lang == "en" else ():
+            guesses = zip(parse.words, parse.tags or (), parse.lemmas or ())
+            parse.lemmas = [irregular_lemma(word, tag) or lemma for word, tag, lemma in guesses]
+        return parses
 
     def set_annotations(
         self, sentences: Sequence[store.Stored], parses: Sequence[Sentence], owned: set[str]
@@ -70,14 +81,17 @@ class MSTParser(Component):
         if not sentences:
             return
         doc = sentences[0].tokens[0].doc
+        analysed = ("pos", "morph") if parses[0].pos else ()
         owned = owned | {
             name
-            for name in ("tag", "lemma", "dep")
+            for name in ("tag", "lemma", "dep", *analysed)
             if self.overwrite or not doc.has_annotation(name.upper())
         }
         latest = {}
         for stored, parse in zip(sentences, parses):
-            layers = {key: getattr(parse, key) for key in ("tags", "lemmas", "heads", "deps")}
+            layers = {
+                key: layer for key in (*WORD_LABELS, "heads") if (layer := getattr(parse, key))
+            }
             record = store.update(stored, {**layers, "owned": sorted(owned)}).analysis.record
             latest[id(record)] = record, (parse, stored.analysis.complete)
             if "tag" in owned:
@@ -86,6 +100,8 @@ class MSTParser(Component):
             if "lemma" in owned:
                 for token, lemma in zip(stored.tokens, parse.lemmas or ()):
                     token.lemma_ = lemma
+        if analysed:
+            _set_analyses(doc, sentences, parses, owned)
         if "dep" in owned:
             _set_dependencies(doc, sentences, parses)
         self._latest = latest
@@ -144,9 +160,8 @@ def training_cases(examples: Iterable[Example]) -> "list[tuple[Case, Analysis]]"
                 parse = parses.get(tuple(gold.words))
                 tags = gold.tags or ["X"] * len(gold.words)
                 layers = tags, gold.lemmas or gold.words, gold.heads, gold.deps
-                cases.append(
-                    (Case(gold.words, *layers, plain_tree(parse) if parse else None), gold)
-                )
+                tree = plain_tree(parse) if parse else None
+                cases.append((Case(gold.words, *layers, tree, gold.pos, gold.morphs), gold))
     return cases
 
 
@@ -193,6 +208,25 @@ def _starts(doc: Doc) -> list[int]:
                 starts.append(token.i)
             is_due, has_words = False, True
     return starts
+
+
+def _set_analyses(
+    doc: Doc, sentences: Sequence[store.Stored], parses: Sequence[Sentence], owned: set[str]
+) -> None:
+    """Where another component has set some, the tokens that it left are filled."""
+    columns: Any = doc.to_array(["POS", "MORPH"])
+    ours: Any = np.empty_like(columns)
+    ours[:] = IDS["SPACE"], doc.vocab.morphology.add("")
+    bundles: dict[str, int] = {}
+    for stored, parse in zip(sentences, parses):
+        for bundle in set(parse.morphs or ()).difference(bundles):
+            bundles[bundle] = doc.vocab.morphology.add(bundle)
+        ours[[token.i for token in stored.tokens]] = [
+            (IDS.get(part, IDS["X"]), bundles[bundle])
+            for part, bundle in zip(parse.pos or (), parse.morphs or ())
+        ]
+    is_ours = (columns == 0) | ["pos" in owned, "morph" in owned]
+    doc.from_array(["POS", "MORPH"], np.where(is_ours, ours, columns))
 
 
 def _set_dependencies(

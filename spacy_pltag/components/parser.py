@@ -1,17 +1,21 @@
 """The `pltag_parser` component."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Optional, Union
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc, Token
 from spacy.training import Example
 from thinc.api import Model, Optimizer
 
 from ..analysis import Analysis, Record, lattice_entries
+from ..boundaries.finder import Ended, Report, SentenceFinder
+from ..boundaries.judge import Judge, LearntJudge
 from ..errors import InputError, PipelineError
 from ..grammar.extraction import Grammar
 from ..grammar.heads import HeadRules
@@ -21,9 +25,10 @@ from ..model.pieces import WordPieces
 from ..model.scorer import Scorer
 from ..reading.predictors import networks, search_entries
 from ..search.beam import Search
-from ..sentences import MAX_SENTENCE_LENGTH, Sentence, warn_of_split
+from ..sentences import Sentence
 from . import store
 from .base import Component
+from .noun_chunks import supply_noun_chunks
 
 if TYPE_CHECKING:
     from ..model.trainer import Key, Trainer
@@ -35,7 +40,14 @@ class Preset(NamedTuple):
 
 
 PRESETS = {"fast": Preset(8, 5.0), "balanced": Preset(24, 7.5), "accurate": Preset(96, 11.0)}
-BREAK_ODDS = 0.5  # the log odds above which a word starts a new sentence; tuned on dev
+
+
+class Parsed(NamedTuple):
+    """A sentence's words, its finished search, and the sentence that each was first taken for."""
+
+    tokens: list[Token]
+    search: Search
+    reports: Sequence[Report]
 
 
 class PLTAGParser(Component):
@@ -65,9 +77,11 @@ class PLTAGParser(Component):
         self.rules = HeadRules()
         self.spoken_share = 0.0
         self.breaks_need_space = True
+        self.judge = Judge()
         self._network: Scorer | None = None
         self._trainer: Trainer | None = None
         self._limits()
+        supply_noun_chunks(nlp)
 
     @property
     def is_trainable(self) -> bool:
@@ -93,63 +107,58 @@ class PLTAGParser(Component):
             looks_back = "pltag_reranker" in factories
         return Search(self.network, *self._limits(), looks_back)
 
-    def breaks_before(self, search: Search, word: str, gap: str) -> bool:
-        """Whether a word, after the white space `gap`, starts a new sentence."""
-        if not len(search):
-            return False
-        if is_blank_line(gap) or self._is_full(search):
-            return True
-        return (bool(gap) or not self.breaks_need_space) and search.break_odds(word) > BREAK_ODDS
+    def finder(self) -> SentenceFinder:
+        """A reader of a new text."""
+        return SentenceFinder(self.search(), self.judge, self.breaks_need_space)
 
     def __call__(self, doc: Doc) -> Doc:
         self.set_annotations(doc, self.predict(doc))
         return doc
 
-    def predict(self, doc: Doc) -> Iterator[tuple[list[Token], Search]]:
-        """Each sentence's words and its finished search."""
-        search, gap = self.search(), ""
+    def predict(self, doc: Doc) -> Iterator[Parsed]:
+        finder, gap, is_marked = self.finder(), "", False
         tokens: list[Token] = []
-        marked = (doc.to_array("SENT_START") == 1).tolist() if self._has_boundaries(doc) else None
-        is_marked = False
-        for token in doc:
-            word = token.text
-            is_marked = is_marked or (marked is not None and marked[token.i])
+        reports: list[Report] = []
+
+        def parsed(sentences: list[Ended]) -> Iterator[Parsed]:
+            for length, search in sentences:
+                yield Parsed(tokens[:length], search, reports[:length])
+                del tokens[:length], reports[:length]
+
+        for token, preset in zip(doc, self._presets(doc)):
+            word, is_marked = token.text, is_marked or preset > 0
             if token.is_space:
                 gap += word
                 continue
-            if marked is None:
-                breaks = self.breaks_before(search, word, gap)
-            else:
-                breaks = bool(tokens) and (is_marked or self._is_full(search))
-            if breaks:
-                yield tokens, search
-                tokens, search = [], self.search()
-            search.push(word)
+            ended = finder.push(word, gap, is_marked if is_marked or preset else None)
             tokens.append(token)
+            reports.append(finder.report())
             gap, is_marked = token.whitespace_, False
-        if tokens:
-            yield tokens, search
+            if ended:
+                yield from parsed(ended)
+        yield from parsed(finder.close())
 
-    def set_annotations(self, doc: Doc, sentences: Iterable[tuple[list[Token], Search]]) -> None:
+    def set_annotations(self, doc: Doc, sentences: Iterable[Parsed]) -> None:
         owned = store.owned_attributes(doc)
         sets_tags = self.overwrite or "tag" in owned or not doc.has_annotation("TAG")
-        sets_starts = not self._has_boundaries(doc)
         # Finish every search first, so that an error leaves the Doc as it was.
-        results = [(tokens, *self._finish(search)) for tokens, search in sentences]
+        results = [(sentence.tokens, *self._finish(sentence)) for sentence in sentences]
         store.clear(doc)
         for tokens, record, tags in results:
             record["owned"] = sorted({*owned, "tag"} if sets_tags else owned)
             store.write(tokens, record)
             if sets_tags:
                 set_tags(tokens, tags)
-        if sets_starts:
-            set_sentence_starts(doc, [tokens[0].i for tokens, _, _ in results])
+        _set_sentence_starts(doc, [tokens for tokens, _, _ in results], self._presets(doc))
 
-    def _finish(self, search: Search) -> tuple[dict[str, Any], list[str]]:
+    def _finish(self, sentence: Parsed) -> tuple[dict[str, Any], list[str]]:
         """What a search adds to its sentence's record, and the best analysis's tags."""
+        search = sentence.search
         lattice = search.lattice()
         entries = lattice_entries(lattice, search.measure_table()) | search_entries(search)
         entries["k_best"] = self.k_best
+        if drafts := _drafts(search, sentence.reports):
+            entries["drafts"] = drafts
         return entries, lattice.tags(lattice.best_finished().edges)
 
     def initialize(
@@ -176,7 +185,7 @@ class PLTAGParser(Component):
         self.breaks_need_space = self.vocab.writing_system.get("has_letters", True)
         self._trainer = Trainer(self.model, self.rules, spoken_share)
         self._trainer.start(((key, read()) for key, read in golds), vectors, word_classes)
-        self._network, self.has_weights = None, True
+        self._network, self.judge, self.has_weights = None, Judge(), True
 
     def update(
         self,
@@ -223,6 +232,7 @@ class PLTAGParser(Component):
             "rules": asdict(self.rules),
             "spoken_share": self.spoken_share,
             "breaks_need_space": self.breaks_need_space,
+            "judge": self.judge.to_dict() if isinstance(self.judge, LearntJudge) else None,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -232,11 +242,12 @@ class PLTAGParser(Component):
         networks.add(self._network)
         self.rules, self.spoken_share = HeadRules(**state["rules"]), state["spoken_share"]
         self.breaks_need_space = state["breaks_need_space"]
+        self.judge = LearntJudge.from_dict(state["judge"]) if state.get("judge") else Judge()
 
     def take_network(self, network: Scorer, rules: HeadRules, spoken_share: float) -> None:
         """Use weights that were trained outside `update`."""
         self._network, self._trainer, self.has_weights = network, None, True
-        self.rules, self.spoken_share = rules, spoken_share
+        self.rules, self.spoken_share, self.judge = rules, spoken_share, Judge()
         self.breaks_need_space = self.vocab.writing_system.get("has_letters", True)
 
     def _require_trainer(self) -> "Trainer":
@@ -262,17 +273,30 @@ class PLTAGParser(Component):
             raise PipelineError("beam must be 1 to 10,000, threshold 0 or more, k_best 1 or more")
         return Preset(beam, threshold)
 
-    def _has_boundaries(self, doc: Doc) -> bool:
-        """Whether the Doc comes with sentence starts to keep, or they are ours to find."""
-        if len(doc) < 2 or not doc.has_annotation("SENT_START"):
-            return False
-        return not self.overwrite or doc.has_annotation("DEP")
+    def _presets(self, doc: Doc) -> list[int]:
+        """For each token, 1 if it must start a sentence, -1 if it must not, and 0 if we decide."""
+        if self.overwrite and not doc.has_annotation("DEP"):
+            return [0] * len(doc)
+        return doc.to_array("SENT_START").astype("int64").tolist()
 
-    def _is_full(self, search: Search) -> bool:
-        if len(search) < MAX_SENTENCE_LENGTH:
-            return False
-        warn_of_split()
-        return True
+
+def _drafts(finished: Search, reports: Sequence[Report]) -> list[dict[str, Any]]:
+    """A record for each other sentence that some words were first taken to be in."""
+    shifted: dict[int, list[int]] = {}
+    for word, report in enumerate(reports):
+        if report.position != word:
+            shifted.setdefault(report.position - word, []).append(word)
+    drafts = []
+    for shift, reported in shifted.items():
+        words = reports[reported[-1]].words[: reported[-1] + shift + 1]
+        search = Search(
+            finished.scorer, finished.beam, finished.threshold, finished.looks_back, False
+        )
+        for text in words:
+            search.push(text)
+        entries = lattice_entries(search.lattice(), search.measure_table()) | search_entries(search)
+        drafts.append(entries | {"draft": words, "shift": shift, "reported": reported})
+    return drafts
 
 
 def _gold_trees(examples: Iterable[Example]) -> list[tuple["Key", Callable[[], Sentence]]]:
@@ -292,19 +316,16 @@ def _read_sentence(words: list[str], record: Record) -> Sentence:
     return Analysis(words, record).to_sentence()
 
 
-def is_blank_line(gap: str) -> bool:
-    return len(gap) > 1 and len(f"{gap}.".splitlines()) > 2
-
-
 def set_tags(tokens: Iterable[Token], tags: Iterable[str]) -> None:
     for token, tag in zip(tokens, tags):
         token.tag_ = tag
 
 
-def set_sentence_starts(doc: Doc, starts: list[int]) -> None:
-    """White space stays with the sentence before it, or with the first."""
-    if len(doc) and not doc.has_annotation("DEP"):
-        flags: Any = doc.to_array("SENT_START").astype("int64")
-        flags[:] = -1
-        flags[[0, *starts[1:]]] = 1
-        doc.from_array(["SENT_START"], flags.astype("uint64"))
+def _set_sentence_starts(doc: Doc, sentences: list[list[Token]], presets: list[int]) -> None:
+    """Fill in what was not preset. White space stays with the sentence before it, or the first."""
+    if 0 in presets and not doc.has_annotation("DEP"):
+        flags = [1, *(preset or -1 for preset in presets[1:])]
+        for before, tokens in pairwise(sentences):
+            if 1 not in presets[before[-1].i + 1 : tokens[0].i]:
+                flags[tokens[0].i] = presets[tokens[0].i] or 1
+        doc.from_array(["SENT_START"], np.array(flags, "int64").view("uint64"))

@@ -35,6 +35,17 @@ class Stored(NamedTuple):
     def span(self) -> Span:
         return self.span_of(0, len(self.tokens))
 
+    def first_report(self, word: int) -> tuple[list[Token | None], Analysis, int]:
+        """`Analysis.first_report`, with that sentence's tokens: None for any that the Doc lacks."""
+        sentence, position = self.analysis.first_report(word)
+        tokens: list[Token | None] = [*self.tokens[max(word - position, 0) :]]
+        doc = self.tokens[0].doc
+        earlier = (doc[i] for i in reversed(range(self.tokens[0].i)) if not doc[i].is_space)
+        for text in reversed(sentence.words[: max(position - word, 0)]):
+            token = next(earlier, None)
+            tokens.insert(0, token if token is not None and token.text == text else None)
+        return tokens, sentence, position
+
     def span_of(self, start: int, end: int, label: str = "") -> Span:
         return Span(self.tokens[0].doc, self.tokens[start].i, self.tokens[end - 1].i + 1, label)
 
@@ -135,6 +146,7 @@ def sentence_to_doc(vocab: Vocab, sentence: Sentence) -> Doc:
     entries = {key: getattr(sentence, key) for key in (*WORD_LABELS, "heads")}
     entries["tree"] = None if sentence.tree is None else str(sentence.tree)
     entries["starts_paragraph"] = sentence.starts_paragraph or None
+    entries["annex"] = sentence.annex and list(sentence.annex)
     if sentence.frames is not None:
         entries |= frame_entries(sentence.frames)
     write(list(doc), {key: value for key, value in entries.items() if value is not None})

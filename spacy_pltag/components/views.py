@@ -60,11 +60,6 @@ class Frames(list[Frame]):
         )
 
 
-def bind_triple(stored: Stored, triple: plain.Triple) -> Triple:
-    ends = (None if end is None else stored.tokens[end] for end in triple[1:])
-    return Triple(triple.role, *ends).like(triple)
-
-
 def bind_frame(stored: Stored, frame: plain.Frame) -> Frame:
     args = tuple(
         Argument(

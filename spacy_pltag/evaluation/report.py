@@ -35,6 +35,9 @@ _SINGLE = {
     "complete": "complete_rate",
     "revision": "revision_rate",
     "oracle": "oracle_f",
+    "pos": "pos_acc",
+    "morphs": "morph_acc",
+    "lemmas": "lemma_acc",
     "uas": "uas",
     "las": "las",
 }
@@ -117,6 +120,9 @@ def _sentence_counts(
         row["bracket"] = bracket_counts(gold, predicted)
     if tags_of(gold) and tags_of(predicted):
         row["tag"] = tag_counts(gold, predicted)
+    for layer in ("pos", "morphs", "lemmas"):
+        if (right := getattr(gold, layer)) and (found := getattr(predicted, layer)):
+            row[layer] = rate(sum(map(str.__eq__, right, found)), len(right))
     if gold.frames is not None and predicted.frames is not None:
         row["arg"] = argument_counts(gold, predicted)
         row["pred"] = predicate_counts(gold, predicted)

@@ -43,7 +43,7 @@ FORMATS = (*_READERS, *_STAND_OFF)
 
 # Releases keep several layers side by side, such as OntoNotes' .parse, .prop and .name.
 _USUAL_ENDINGS = {
-    "ptb": (".mrg", ".parse", ".ptb", ".penn", ".tree", ".fid"),
+    "ptb": (".mrg", ".parse", ".ptb", ".penn", ".tree", ".fid", ".psd"),
     "propbank": (".prop",),
     "nombank": (".nom",),
     "conll12": ("gold_conll",),

@@ -59,12 +59,19 @@ def read_lines(path: str | Path, encoding: str | None = None) -> Iterator[str]:
         yield last
 
 
-def read_chunks(path: str | Path, encoding: str | None = None) -> Iterator[str]:
-    r"""The text in pieces of bounded size, each as soon as it arrives. Lines end in "\n"."""
-    return decode(_read_bytes(path), encoding, source_name(path))
+def read_chunks(
+    path: str | Path, encoding: str | None = None, *, as_typed: bool = False
+) -> Iterator[str]:
+    r"""The text in pieces of bounded size, each as soon as it arrives.
+
+    Lines end in "\n", unless `as_typed`: then only a leading byte-order mark is left out.
+    """
+    return decode(_read_bytes(path), encoding, source_name(path), as_typed=as_typed)
 
 
-def decode(chunks: Iterable[bytes], encoding: str | None, name: str) -> Iterator[str]:
+def decode(
+    chunks: Iterable[bytes], encoding: str | None, name: str, *, as_typed: bool = False
+) -> Iterator[str]:
     r"""Decode bytes that are cut anywhere. A byte-order mark overrules `encoding`.
 
     >>> "".join(decode(["café\r\n".encode("utf-16-be")], None, "menu"))
@@ -76,17 +83,18 @@ def decode(chunks: Iterable[bytes], encoding: str | None, name: str) -> Iterator
     codec = _marked(head) or _settle(asked, head)
     is_assumed = asked is None and codec == "utf-8"
     line, has_warned = 1, False
-    for text in _plain_line_ends(_decode_with(codec, chain([head], chunks))):
+    tidy = _whole_line_ends if as_typed else _plain_line_ends
+    for text in tidy(_decode_with(codec, chain([head], chunks))):
         if is_assumed and (first := _UNDECODED.search(text)):
             mended = text.translate(_WINDOWS_PUNCTUATION)
             if not _UNDECODED.search(mended):
                 if not has_warned:
-                    _warn_of_punctuation(name, line + text.count("\n", 0, first.start()))
+                    _warn_of_punctuation(name, line + _count_lines(text[: first.start()]))
                 text, has_warned = mended, True
         if fault := (_UNDECODED_OR_NUL if is_assumed else _UNDECODED).search(text):
-            line += text.count("\n", 0, fault.start())
+            line += _count_lines(text[: fault.start()])
             raise InputError(_explain(text, fault.start(), codec), name, line)
-        line += text.count("\n")
+        line += _count_lines(text)
         yield text
 
 
@@ -167,6 +175,20 @@ def _plain_line_ends(pieces: Iterable[str]) -> Iterator[str]:
         # Files joined end to end have byte-order marks in the middle too.
         if text := text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", ""):
             yield text
+
+
+def _whole_line_ends(pieces: Iterable[str]) -> Iterator[str]:
+    held, is_first = "", True
+    for piece in filter(None, pieces):
+        text, is_first = held + (piece.removeprefix("\ufeff") if is_first else piece), False
+        held = "\r" * text.endswith("\r")
+        if text := text.removesuffix("\r"):
+            yield text
+    yield from held
+
+
+def _count_lines(text: str) -> int:
+    return text.count("\n") + text.count("\r") - text.count("\r\n")
 
 
 def _warn_of_punctuation(name: str, line: int) -> None:

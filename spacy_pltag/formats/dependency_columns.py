@@ -1,13 +1,14 @@
 """Dependencies, and roles on head words: CoNLL-U, Universal Propositions, CoNLL-2008 and -2009."""
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
 
 from ..errors import InputError
 from ..frames import Argument, Frame
-from ..sentences import Sentence
+from ..sentences import Annex, Sentence
 from ..trees import Tree
-from .arguments import make_frame, subtree_arguments
+from .arguments import argument_of, make_frame, subtree_arguments
 from .blocks import Block, Row, check_numbering, check_width, column, is_number
 from .penn import as_typed, sentence_of
 
@@ -17,7 +18,8 @@ _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 _CONSTITUENCY = re.compile(r"#\s*constituency\s*=(.*)")
 _NOT_ANNOTATED = re.compile(r"#\s*propbank\s*=\s*no-up")
 _ROLE_AT = re.compile(r"([^:|]+):(\d{1,9})(?:-(\d{1,9}))?")
-_ROLESET = re.compile(r"[^:]+\.\w+")
+_COLUMNS = re.compile(r"#\s*global\.columns\s*=(.*)")
+_ROLESET = re.compile(r"[^:]+\.[^\W\d]*\d*")
 
 
 def table(block: Block) -> list[Row]:
@@ -49,24 +51,37 @@ def parse_conllu(block: Block) -> Sentence | None:
 
 
 def parse_up(block: Block) -> Sentence | None:
-    """Universal Propositions, in the layouts of release 1 (two of them) and of release 2."""
+    """Universal Propositions, in the two layouts of release 1 and the three of release 2."""
     rows = word_rows(table(block))
+    for number, text in block:
+        if (named := _COLUMNS.match(text)) and not re.search(r"UP:\w+\s*$", named[1]):
+            raise InputError(f"the columns {named[1].strip()!r} are not a known set", line=number)
     if not rows:
         return None
     width = len(rows[0].cells)
     if width == 4:
         raise InputError("these propositions have no words: merge them with their UD treebank")
     check_width(rows, 10, "Universal Propositions")
-    is_flagged = "Y" in column(rows, 8)
-    is_listed = (width == 11 and any(map(_ROLESET.fullmatch, column(rows, 8)))) or (
-        width == 13 and any(map(_ROLE_AT.match, column(rows, 11)))
-    )
-    sentence = _universal(block, rows, has_misc=not is_flagged and not (is_listed and width == 11))
+    flags = next((i for i in (8, 10) if i < width - 1 and _are_flags(column(rows, i))), None)
+    is_listed = flags is None and width in (11, 13) and _are_lists(rows)
+    sentence = _universal(block, rows, has_misc=flags != 8 and not (is_listed and width == 11))
     if is_listed:
         sentence.frames = _listed_frames(rows, sentence)
     elif not any(_NOT_ANNOTATED.match(line.text) for line in block):
-        sentence.frames = _frames(rows, 9 if is_flagged else 10, sentence)
+        sentence.frames = _frames(rows, 10 if flags is None else flags + 1, sentence)
     return sentence
+
+
+def _are_flags(cells: list[str]) -> bool:
+    return set(cells) - {"_", ""} == {"Y"}
+
+
+def _are_lists(rows: list[Row]) -> bool:
+    """Whether the last three columns are senses, with the heads and spans of their arguments."""
+    filled = [row.cells[-3:] for row in rows if set(row.cells[-3:]) != {"_"}]
+    if any(_ROLE_AT.match(cell) for cells in filled for cell in cells[1:] if ":" in cell):
+        return True
+    return bool(filled) and all(_ROLESET.fullmatch(s) and rest == ["_", "_"] for s, *rest in filled)
 
 
 def parse_conll08(block: Block) -> Sentence | None:
@@ -134,7 +149,7 @@ def _universal(block: Block, rows: list[Row], has_misc: bool) -> Sentence:
         sentence.morphs = ["_"] * len(rows)
     _add_dependencies(sentence, rows, [6], [7])
     if has_misc:
-        sentence.spaces = _spaces(rows, table(block))
+        sentence.spaces, sentence.annex = _spaces(rows, table(block)), _annex(block, rows)
     for number, text in block:
         sentence.starts_paragraph |= bool(_NEW_PARAGRAPH.match(text))
         if bracketing := _CONSTITUENCY.match(text):
@@ -143,6 +158,19 @@ def _universal(block: Block, rows: list[Row], has_misc: bool) -> Sentence:
             except InputError as error:
                 raise InputError(error.cause, line=number) from None
     return sentence
+
+
+def _annex(block: Block, words: list[Row]) -> Annex:
+    comments = [text.strip() for _, text in block if text.lstrip().startswith("#")]
+    lines = [row.line for row in words]
+    others = [
+        (bisect(lines, line), "\t".join([*cells, *"_" * 10][:10]))
+        for line, cells in table(block)
+        if not is_number(cells[0])
+    ]
+    comments = [text for text in comments if not _COLUMNS.match(text)]
+    enhanced, misc = (_layer(words, index) or [] for index in (8, 9))
+    return Annex(comments, others, enhanced, misc, _filled(words, [4]) is not None)
 
 
 def _spaces(words: list[Row], rows: list[Row]) -> list[bool]:
@@ -212,14 +240,20 @@ def _listed_frames(rows: list[Row], sentence: Sentence) -> list[Frame]:
     """Release 2 lists heads and spans in the predicate's own row: `A0:1|A1:4`, `A0:1-1|A1:3-4`."""
     frames = []
     for predicate, row in enumerate(rows):
-        if row.cells[-3] == "_":
+        if set(row.cells[-3:]) == {"_"}:
             continue
+        if row.cells[-3] == "_":
+            raise InputError("these arguments have no predicate", line=row.line)
         heads, spans = (_listed(cell, row.line, len(rows)) for cell in row.cells[-2:])
         args = _arguments(predicate, [(role, head) for role, head, _ in heads], sentence)
-        for i, arg in enumerate(args):
-            for role, start, end in spans:
-                if role == arg.role and start <= arg.head < end:
-                    args[i] = arg._replace(start=start, end=end)
+        unmatched = dict(enumerate(args))
+        for role, start, end in spans:
+            places = [i for i, arg in unmatched.items() if arg.role == role]
+            inside = [i for i in places if start <= args[i].head < end]
+            if inside:
+                args[inside[0]] = unmatched.pop(inside[0])._replace(start=start, end=end)
+            elif not places:
+                args.append(argument_of(sentence, role, start, end))
         frames.append(make_frame(predicate, row.cells[-3], args))
     return frames
 

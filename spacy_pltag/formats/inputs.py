@@ -1,149 +1,177 @@
-"""Text to parse, cut into passages of bounded size that can be parsed in any order.
+"""What `pltag parse` reads: running text, lines, CoNLL-U or JSON records, told apart."""
 
-Running text is cut at blank lines. A paragraph too long for one passage is cut at white space into
-pieces that overlap, and `rejoin` makes the result the same as if it had not been cut.
-"""
-
+import json
+import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from .decoding import read_chunks, read_lines, source_name
+from ..errors import InputError
+from .blocks import Line
+from .decoding import read_chunks, source_name
+from .dependency_columns import parse_conllu, table, word_rows
+from .passages import Passage, line_parts, paragraphs
 
-KINDS = ("text", "lines", "tokens", "conllu")
-PIECE = 30_000  # characters
-OVERLAP = 1_000
+KINDS = ("text", "lines", "tokens", "conllu", "jsonl")
+MAX_RECORD = 50_000_000  # characters in a line
 
-_T = TypeVar("_T")
-_SPACES = re.compile(r"\s+")
+_BY_SUFFIX = {".conllu": "conllu", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+_SAVE_AS_TEXT = "save it as plain text"
+_ITEMS = "`pltag items` reads tables"
+_CONVERT = "`pltag convert` reads treebanks"
+_BINARY = {
+    **dict.fromkeys((".xlsx", ".xlsm"), ("a spreadsheet", _ITEMS)),
+    **dict.fromkeys((".xls", ".ods"), ("a spreadsheet", f"save it as .xlsx, and {_ITEMS}")),
+    **dict.fromkeys((".doc", ".docx", ".odt", ".pdf", ".rtf"), ("a document", _SAVE_AS_TEXT)),
+    ".spacy": ("a DocBin", _CONVERT),
+}
+# These are text, and so are read as such if the user says so.
+_STRUCTURED = {
+    **dict.fromkeys((".csv", ".tsv"), ("a table", _ITEMS)),
+    **dict.fromkeys((".mrg", ".ptb", ".conll", ".conllup"), ("a treebank", _CONVERT)),
+    ".json": ("JSON", "--input jsonl reads a record a line"),
+}
+_SIGNS = {
+    "conllu": re.compile(r"# *(sent_id|text) *=|# *new(doc|par)( id|\s*$)|1(-\d+)?(\t[^\t]+){9}"),
+    "jsonl": re.compile(r'\{\s*"[^"]*"\s*:'),
+}
+_WORD = re.compile(r"[^\s\ufeff]+")
 
 
-class Passage(NamedTuple):
-    """`text` has a single space for any white space, so that line wrapping changes nothing."""
+class Fields(NamedTuple):
+    """The keys of a JSON record."""
 
+    text: str = "text"
+    id: str = "id"
+
+
+class _Line(NamedTuple):
+    number: int
+    offset: int
     text: str
-    source: str
-    line: int | None = None  # where its paragraph or sentence starts
-    is_sentence: bool = False
-    tokens: Sequence[tuple[str, bool]] = ()  # if given: each word, and whether a space follows
-    offset: int = 0  # of `text` in its paragraph
-    continues: bool = False  # whether the next passage has more of the same paragraph
 
 
-def read_passages(path: str | Path, kind: str, encoding: str | None = None) -> Iterator[Passage]:
-    """The passages of a file, or of standard input for "-". `kind` is one of KINDS."""
-    source = source_name(path)
-    if kind == "text":
-        return paragraphs(read_chunks(path, encoding), source)
-    if kind == "conllu":
-        return _conllu(path, encoding)
-    return _sentences(read_lines(path, encoding), source, kind)
+def kind_of(path: str | Path, asked: str | None) -> str | None:
+    """How to read a file, by its name and the user's word. None leaves it to its first line."""
+    suffix = Path(path).suffix.lower()
+    if found := _BINARY.get(suffix) or (None if asked else _STRUCTURED.get(suffix)):
+        override = "" if suffix in _BINARY else ", and --input lines takes it as it stands"
+        raise InputError(f"is {found[0]} ({suffix}), not running text: {found[1]}{override}", path)
+    named = _BY_SUFFIX.get(suffix)
+    if named and asked not in (None, named):
+        raise InputError(
+            f"is named {suffix}, and so cannot be --input {asked}: leave that out", path
+        )
+    return asked or named
 
 
-def text_passages(text: str, kind: str, source: str) -> Iterator[Passage]:
-    """The passages of a string, for any kind but "conllu"."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
-    if kind == "text":
-        return paragraphs([text], source)
-    return _sentences(text.split("\n"), source, kind)
-
-
-def paragraphs(
-    chunks: Iterable[str], source: str, piece: int = PIECE, overlap: int = OVERLAP
+def read_passages(
+    path: str | Path, kind: str | None, encoding: str | None = None, fields: Fields | None = None
 ) -> Iterator[Passage]:
-    r"""Where `chunks` are cut makes no difference. `overlap` must be under a quarter of `piece`.
-
-    >>> [(p.line, p.text) for p in paragraphs(["It was\n  da", "rk.\n \nWe left."], "story")]
-    [(1, 'It was dark. '), (4, 'We left. ')]
-    """
-    text, offset, line, first_line, is_blank = "", 0, 1, 1, True
-    for part in _line_parts(chunks):
-        if part == "\n":
-            if is_blank and text:
-                yield Passage(text, source, first_line, offset=offset)
-                text, offset = "", 0
-            line, is_blank = line + 1, True
-        elif not part.isspace():
-            is_blank = False
-        if not text:
-            first_line = line
-        part = _SPACES.sub(" ", part)
-        text += part.lstrip(" ") if text[-1:] in ("", " ") else part
-        while len(text) > piece:
-            end = text.rfind(" ", piece // 2, piece) + 1 or piece
-            yield Passage(text[:end], source, first_line, offset=offset, continues=True)
-            start = text.find(" ", end - overlap, end - 1) + 1 or end - overlap
-            text, offset = text[start:], offset + start
+    """The passages of a file, or of standard input for "-". `kind` is one of KINDS, or None."""
+    kind, chunks = kind_of(path, kind), read_chunks(path, encoding, as_typed=True)
+    if kind is None:
+        head = ""
+        for chunk in chunks:
+            head += chunk
+            if len(head) > 200 or re.search(r"\S.*[\r\n]", head):
+                break
+        kind = next((name for name, sign in _SIGNS.items() if sign.match(head.lstrip())), "text")
+        chunks = chain([head], chunks)
+    yield from _passages(chunks, kind, source_name(path), fields or Fields())
 
 
-def rejoin(
-    parsed: Iterable[tuple[Passage, Sequence[tuple[int, _T]]]],
-    parse: Callable[[Passage], Sequence[tuple[int, _T]]],
-) -> Iterator[_T]:
-    """Each sentence once, given each passage's sentences and their offsets in the paragraph.
-
-    A piece's last sentence may be unfinished, so it is left to the next piece. That one began in
-    the middle of a sentence, but a left-to-right parser is back in step from the first boundary
-    that it gets right. If it never is, `parse` does the piece again from the right place.
-    """
-    before: Passage | None = None
-    resume = 0
-    for passage, sentences in parsed:
-        if before is not None:
-            starts = [start for start, _ in sentences]
-            if resume in starts and _follows_space(passage, resume):
-                sentences = sentences[starts.index(resume) :]
-            else:
-                text = before.text[: passage.offset - before.offset] + passage.text
-                passage = passage._replace(text=text[resume - before.offset :], offset=resume)
-                sentences = parse(passage)
-        before = passage if passage.continues else None
-        if passage.continues:
-            # Text that starts inside a run of characters might be tokenised differently.
-            safe = [i for i, (start, _) in enumerate(sentences) if _follows_space(passage, start)]
-            held = safe[-1] if safe and safe[-1] else len(sentences) - 1
-            resume, sentences = sentences[held][0], sentences[:held]
-        yield from (sentence for _, sentence in sentences)
+def text_passages(
+    text: str, kind: str, source: str, fields: Fields | None = None
+) -> Iterator[Passage]:
+    """The passages of a string."""
+    return _passages([text], kind, source, fields or Fields())
 
 
-def batches(passages: Iterable[Passage], characters: int) -> Iterator[list[Passage]]:
-    batch: list[Passage] = []
-    size = 0
-    for passage in passages:
-        batch.append(passage)
-        size += len(passage.text)
-        if size >= characters:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
+def _passages(chunks: Iterable[str], kind: str, source: str, fields: Fields) -> Iterator[Passage]:
+    if kind == "text":
+        return paragraphs(chunks, source)
+    lines = _lines(chunks, source)
+    if kind == "jsonl":
+        return _records(lines, source, fields)
+    return _conllu(lines, source) if kind == "conllu" else _sentences(lines, source, kind)
 
 
-def _follows_space(passage: Passage, offset: int) -> bool:
-    """Text written without spaces can be cut anywhere."""
-    at = offset - passage.offset
-    return " " not in passage.text[:-1] or (at > 0 and passage.text[at - 1] == " ")
+def _lines(chunks: Iterable[str], source: str) -> Iterator[_Line]:
+    parts: list[str] = []
+    number, offset, size = 1, 0, 0
+    for part in chain(line_parts(chunks), "\n\n"):
+        size += len(part)
+        if size > MAX_RECORD:
+            raise InputError(f"is over the limit of {MAX_RECORD:,} characters", source, number)
+        if part[0] in "\r\n":
+            yield _Line(number, offset, "".join(parts).replace("\ufeff", " "))
+            parts, number, offset, size = [], number + 1, offset + size, 0
+        else:
+            parts.append(part)
 
 
-def _line_parts(chunks: Iterable[str]) -> Iterator[str]:
-    """Line ends and the text between them, and then a blank line to end the last paragraph."""
-    for chunk in chunks:
-        yield from filter(None, re.split("(\n)", chunk))
-    yield from "\n\n"
+def _sentences(lines: Iterable[_Line], source: str, kind: str) -> Iterator[Passage]:
+    for number, offset, line in lines:
+        if text := line.strip():
+            start = offset + line.index(text[0])
+            words = list(_WORD.finditer(line)) if kind == "tokens" else []
+            tokens, places = [(w[0], True) for w in words], [offset + w.start() for w in words]
+            yield Passage(text, source, number, True, tokens, start, places=places)
 
 
-def _sentences(lines: Iterable[str], source: str, kind: str) -> Iterator[Passage]:
-    for number, line in enumerate(lines, 1):
-        if words := line.split():
-            tokens = [(word, True) for word in words] if kind == "tokens" else []
-            yield Passage(" ".join(words) + " ", source, number, True, tokens)
+def _conllu(lines: Iterable[_Line], source: str) -> Iterator[Passage]:
+    read: dict[int, _Line] = {}
+    for line in lines:
+        if line.text.strip():
+            read[line.number] = line
+        elif read:
+            block = [Line(number, text.lstrip()) for number, _, text in read.values()]
+            try:
+                sentence = parse_conllu(block)
+            except InputError as error:
+                raise InputError(error.cause, source, error.line or min(read)) from None
+            if sentence:
+                places = []
+                for number, (index, word, *_) in word_rows(table(block)):
+                    _, offset, text = read[number]
+                    places.append(offset + text.index(word, text.index(index) + len(index)))
+                tokens = list(zip(sentence.words, sentence.spaces or ()))
+                annex = sentence.annex and sentence.annex.without_analysis()
+                text = "".join(word + " " * space for word, space in tokens).rstrip(" ")
+                yield Passage(text, source, min(read), True, tokens, places=places, annex=annex)
+            read = {}
 
 
-def _conllu(path: str | Path, encoding: str | None) -> Iterator[Passage]:
-    from .corpora import read_corpus
+def _records(lines: Iterable[_Line], source: str, fields: Fields) -> Iterator[Passage]:
+    for number, _, line in lines:
+        if line.strip():
+            try:
+                text, name = _record(line, fields)
+            except InputError as error:
+                raise InputError(error.cause, source, number) from None
+            name = f"{source}:{number}" if name is None else name
+            for passage in paragraphs([text], source):
+                yield passage._replace(line=number, record=name)
 
-    for number, sentence in enumerate(read_corpus(path, "conllu", encoding), 1):
-        tokens = list(zip(sentence.words, sentence.spaces or [True] * len(sentence.words)))
-        text = "".join(word + " " * space for word, space in tokens)
-        yield Passage(text, f"{source_name(path)}, sentence {number}", None, True, tokens)
+
+def _record(line: str, fields: Fields) -> tuple[str, str | int | float | None]:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not a JSON record ({getattr(error, 'msg', error)})") from None
+    if not isinstance(record, dict):
+        raise InputError(f'is not a JSON object, such as {{"{fields.text}": "Hello."}}')
+    if fields.text not in record:
+        keys = ", ".join(map(ascii, list(record)[:8])) or "none"
+        raise InputError(f"has no key {fields.text!r}: --text-field names another (it has {keys})")
+    text, name = record[fields.text], record.get(fields.id)
+    if not isinstance(text, str):
+        raise InputError(f"the value of {fields.text!r} is not a string")
+    if isinstance(name, list | dict) or (isinstance(name, float) and not math.isfinite(name)):
+        raise InputError(f"the value of {fields.id!r} is not a string or a number")
+    if re.search("[\ud800-\udfff]", f"{text}{name}"):
+        raise InputError("holds half a surrogate pair, which is not a character")
+    return text, name

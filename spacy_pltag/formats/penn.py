@@ -15,6 +15,9 @@ _BRACKET = re.compile(r"[()]")
 # Outside trees: the Treebank's copyright banner, comments, and the Chinese Treebank's SGML.
 _NOT_A_TREE = re.compile(r"\s*(\*x\*|#|;;|%%|<.*>\s*$)")
 _OPENING = re.compile(r"(\s*)\(\s*([^\s()]*)")
+_NOTE = re.compile(r"ID|CODE|CODING(-.*)?|METADATA|VERSION")
+_HISTORICAL = re.compile(rf"({_NOTE.pattern})$|IP-(MAT|SUB|INF|IMP)\b")
+_TRACE = re.compile(r"\*([A-Za-z]+\*)?(-\d+)?")
 _ESCAPES = {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}", "\\/": "/", "\\*": "*"}
 _ESCAPES |= {"-LRB-": "(", "-RRB-": ")"}
 _ESCAPE = re.compile("|".join(map(re.escape, _ESCAPES)))
@@ -24,7 +27,12 @@ def split_trees(lines: Iterable[str]) -> Iterator[Block]:
     """Each tree's text. Layout bounds a tree too, so that one lost bracket spoils only one."""
     block: Block = []
     depth, margin, root = 0, 0, ""
+    is_comment = False
     for number, text in enumerate(lines, 1):
+        # CorpusSearch's block comments, which may quote the sentence.
+        if is_comment or (depth <= 0 and text.lstrip().startswith(("/*", "/~*"))):
+            is_comment = not text.rstrip().endswith(("*/", "*~/"))
+            continue
         if not text.strip() or (depth <= 0 and _NOT_A_TREE.match(text)):
             continue
         opening = _OPENING.match(text)
@@ -38,6 +46,8 @@ def split_trees(lines: Iterable[str]) -> Iterator[Block]:
         depth += text.count("(") - text.count(")")
     if block:
         yield from _separate(block)
+    if is_comment:
+        yield [Line(number, "a-comment-that-is-never-closed")]
 
 
 def _separate(block: Block) -> list[Block]:
@@ -59,14 +69,34 @@ def _separate(block: Block) -> list[Block]:
     return [block] if depth else [tree for tree in trees if tree]
 
 
-def parse_penn(block: Block) -> Sentence:
+def parse_penn(block: Block) -> Sentence | None:
+    """None for a historical corpus's tree that holds only an editor's note."""
     text = " ".join(line.text for line in block)
     if (surplus := text.count(")") - text.count("(")) > 0:
         raise InputError(f"the tree that starts here has {surplus} closing bracket(s) too many")
     tree = Tree.from_string(text)
     for leaf in tree.leaves():
         leaf.word = as_typed(leaf.word or "")
+    if any(_HISTORICAL.match(node.label) for node in tree.walk()):
+        tree = _modernised(tree)
+        if not tree.children:
+            return None
     return sentence_of(tree)
+
+
+def _modernised(tree: Tree) -> Tree:
+    """The Penn historical corpora keep notes among the words, and give empty elements no tag."""
+
+    def rewrite(node: Tree, children: list[Tree | None]) -> Tree | None:
+        kept = [child for child in children if child is not None]
+        if _NOTE.fullmatch(node.label) or (children and not kept):
+            return None
+        is_zero = node.word == "0" and not node.label.startswith(("NUM", "CD"))
+        if node.label != EMPTY_TAG and (is_zero or _TRACE.fullmatch(node.word or "")):
+            return Tree(node.label, [Tree(EMPTY_TAG, word=node.word)])
+        return Tree(node.label, kept, node.word)
+
+    return tree.fold(rewrite) or Tree(TOP)
 
 
 def as_typed(word: str) -> str:

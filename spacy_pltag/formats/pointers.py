@@ -27,7 +27,7 @@ from .penn import parse_penn, split_trees
 POINTER = re.compile(r"(\d{1,9}:\d{1,9}(?:[*,;]\d{1,9}:\d{1,9})*)-(.+)")
 
 # What may follow is a preposition, NomBank's hyphen tag or SemLink's thematic role.
-_LABEL = re.compile(r"(ARG[\dA]|ARGM(?:-[A-Z]{3})?|LINK|REL|SUPPORT)(?:[-=].*)?")
+_LABEL = re.compile(r"(ARG[\dA](?:-DSP)?|ARGM(?:-[A-Z]{3})?|LINK|REL|SUPPORT)(?:[-=].*)?")
 _ROLESET = re.compile(r".+\.(\d\d+|[A-Z]{2})")
 _TREE_SUFFIXES = re.compile(r"(\.(mrg|parse|tree|ptb|penn|fid|nw|bn|mz|xml))+$")
 

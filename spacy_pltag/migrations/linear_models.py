@@ -1,4 +1,4 @@
-"""The models of the two role labellers and the reranker, of format 1."""
+"""The linear components' models, of format 1."""
 
 from typing import Any
 
@@ -30,3 +30,8 @@ def keep_span_heads(state: dict[str, Any]) -> dict[str, Any]:
 def add_final_features(state: dict[str, Any]) -> dict[str, Any]:
     """The reranker had no weights for a finished tree's two scores."""
     return state | {"dense": [*state["dense"], 0.0, 0.0]}
+
+
+def add_analyser(state: dict[str, Any]) -> dict[str, Any]:
+    """`mst_parser` had not learnt UPOS and features."""
+    return state | {"analyser": None}

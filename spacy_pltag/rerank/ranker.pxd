@@ -19,6 +19,7 @@ cdef struct RankScore:
     float gain  # what the features have added along the way
     float total
     bint is_awake
+    float inherited  # its gain before it was scored
 
 
 cdef struct Extension:

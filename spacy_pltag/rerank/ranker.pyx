@@ -59,7 +59,7 @@ cdef class RankedWalk(Walk):
     ):
         super().__init__(model)
         self.weights, self.width, self.margin, self.prunes = weights, width, margin, prunes
-        self.rank_scores.push_back(RankScore(0, 0, True))
+        self.rank_scores.push_back(RankScore(0, 0, True, 0))
 
     def copy(self):
         cdef RankedWalk other = RankedWalk(
@@ -70,6 +70,17 @@ cdef class RankedWalk(Walk):
         other.frame_scores = self.frame_scores
         other.hindsight = self.hindsight
         return other
+
+    def rewind(self, int length):
+        super().rewind(length)
+        self.rank_scores.resize(self.hypotheses.size())
+        self.levels.resize(len(self.words))
+        cdef int i
+        # A later word may have woken a sleeper, and the next must find it as it was.
+        for i in range(self.columns[len(self.words)], self.columns.back()):
+            if not self.rank_scores[i].is_awake:
+                self.hypotheses[i].is_grown = False
+                self.rank_scores[i].gain = self.rank_scores[i].inherited
 
     def follow(self, search, str word):
         if len(self.words) >= HINDSIGHT:
@@ -135,6 +146,7 @@ cdef class RankedWalk(Walk):
     cdef void _extend(self, int first_edge) noexcept nogil:
         cdef int first = self.hypotheses.size(), previous = self.columns[self.columns.size() - 2]
         cdef int i, back, awake = 0, n_states = 0
+        cdef float gain
         cdef const Edge* edge
         self.first_in_state.assign(first - previous, -1)
         self.next_in_state.resize(first - previous)
@@ -163,9 +175,10 @@ cdef class RankedWalk(Walk):
             elif self.first_in_state[edge.target] >= 0:
                 continue
             self.first_in_state[edge.target] = self.hypotheses.size()
-            self.rank_scores.push_back(RankScore(
-                self.rank_scores[extension.back].gain, 0, self.hypotheses.size() < first + awake
-            ))
+            gain = self.rank_scores[extension.back].gain
+            self.rank_scores.push_back(
+                RankScore(gain, 0, self.hypotheses.size() < first + awake, gain)
+            )
             self.hypotheses.push_back(ungrown(
                 extension.back, extension.edge, edge.target,
                 self.hypotheses[extension.back].score + edge.score,

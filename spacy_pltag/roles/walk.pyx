@@ -63,6 +63,20 @@ cdef class Walk:
         other.slots, other.slot_starts = self.slots, self.slot_starts
         other.hypotheses, other.columns = self.hypotheses, self.columns
 
+    def rewind(self, int length):
+        """Forget all but the first words. What the forest has of the others stays there, unused."""
+        if length >= len(self.words):
+            return
+        cdef int edges = self.edge_starts[length]
+        del self.words[length:]
+        self.edges.resize(edges)
+        self.edge_words.resize(edges)
+        self.edge_starts.resize(length)
+        self.slots.resize(self.slot_starts[edges])
+        self.slot_starts.resize(edges + 1)
+        self.columns.resize(length + 2)
+        self.hypotheses.resize(self.columns.back())
+
     def follow(self, search, str word):
         """Read the next word's column from a search that has reached it."""
         cdef int index = len(self.words)
@@ -111,6 +125,26 @@ cdef class Walk:
         candidates = as_array(rows.data(), rows.size() * sizeof(CandidateRole), CANDIDATE)
         complete = [plain.Triple(roles[t.role], t.argument, t.predicate) for t in found]
         return plain.sorted_triples(complete + incomplete_triples(candidates, roles, word))
+
+    def evidence(self, int word):
+        """For each of a word's best complete triples: its probability, its predicate's, and
+        whether its phrase is closed."""
+        cdef const FrameState* frame
+        cdef const Pair* pair
+        cdef int position, i
+        cdef dict found = {}
+        self._inspect(word, self._at(word, 0), self.open_ends)
+        for position in range(self.current.size()):
+            if self.current[position] >= 0:
+                frame = &self.forest.frames[self.current[position]]
+                for i in range(frame.n_pairs):
+                    pair = &self.forest.pairs[frame.first_pair + i]
+                    if pair.role >= 0:
+                        head = self.forest.words[pair.content].position
+                        found[self.model.roles[pair.role], head, position] = (
+                            pair.probability, frame.probability, pair.end > 0
+                        )
+        return found
 
     def prefix_rows(self):
         """Every word's best triples: the complete as `HELD` rows, and the others as `CANDIDATE`."""

@@ -11,7 +11,8 @@ from ..arrays cimport as_array
 from ..derivation.fringe cimport begin, is_complete
 from ..model.kernels cimport add_scaled, keep_larger, largest, to_fixed
 from ..model.matrices cimport SPARE_ROWS, log_sum, multiply, normalise
-from ..model.scorer cimport HINDSIGHT, Lexeme, Scorer
+from ..model.recurrence cimport EncoderState
+from ..model.scorer cimport HINDSIGHT, Lexeme, Memory, Scorer
 from ..model.transitions cimport SearchNode
 from .edges cimport Awaited, Edge, Ending
 from .phrases cimport PhraseScores
@@ -67,6 +68,18 @@ cdef inline bint better_scored(const Scored& a, const Scored& b) noexcept nogil:
 
 
 @cython.final
+cdef class Mark:
+    """What a search overwrites as it goes on. With this, it can be copied as it was."""
+
+    cdef readonly int length
+    cdef readonly double bits
+    cdef vector[State] states
+    cdef EncoderState encoder
+    cdef vector[float] outputs
+    cdef size_t nodes, positions, later, slots, phrase_parts, encoded
+
+
+@cython.final
 cdef class Search:
     """Keeps at most `beam` fringes, each within `threshold` nats of the best.
 
@@ -78,6 +91,7 @@ cdef class Search:
     cdef readonly int beam
     cdef readonly float threshold
     cdef readonly bint looks_back
+    cdef readonly double bits  # the surprisal of all its words
     cdef int length
     cdef Trellis trellis
     cdef vector[State] states
@@ -142,15 +156,50 @@ cdef class Search:
     def __len__(self):
         return self.length
 
-    def copy(self):
+    def mark(self):
+        cdef Mark mark = Mark.__new__(Mark)
+        cdef Memory* memory = &self.trellis.memory
+        mark.length, mark.bits, mark.states = self.length, self.bits, self.states
+        mark.encoder, mark.outputs = memory.encoder, memory.outputs
+        mark.nodes, mark.positions = self.trellis.nodes.size(), memory.positions.size()
+        mark.later, mark.slots = memory.later.size(), memory.slots.size()
+        mark.phrase_parts, mark.encoded = memory.phrase_parts.size(), memory.states.size()
+        return mark
+
+    def copy(self, Mark mark=None):
+        """As it is, or as it was at a mark that it or the search that it was copied from gave."""
         cdef Search other = Search(
             self.scorer, self.beam, self.threshold, self.looks_back, self.final_look is not None
         )
         other.length, other.trellis, other.states = self.length, self.trellis, self.states
         other.likely_slots, other.slot_offsets = self.likely_slots, self.slot_offsets
         other.hindsights, other.all_measures = self.hindsights, self.all_measures
-        other.sites.clear(self.length)
+        other.bits = self.bits
+        if mark is not None:
+            other._rewind(mark)
+        other.sites.clear(other.length)
         return other
+
+    cdef void _rewind(self, Mark mark) except *:
+        if mark.length > self.length:
+            raise ValueError("the search has not come as far as this mark")
+        cdef Memory* memory = &self.trellis.memory
+        cdef int edges = self.trellis.offsets[mark.length]
+        self.length, self.bits, self.states = mark.length, mark.bits, mark.states
+        memory.encoder, memory.outputs = mark.encoder, mark.outputs
+        memory.positions.resize(mark.positions)
+        memory.later.resize(mark.later)
+        memory.slots.resize(mark.slots)
+        memory.phrase_parts.resize(mark.phrase_parts)
+        memory.states.resize(mark.encoded)
+        self.trellis.nodes.resize(mark.nodes)
+        self.trellis.edges.resize(edges)
+        self.trellis.origins.resize(edges)
+        self.trellis.offsets.resize(mark.length + 1)
+        self.hindsights.resize(edges * self.looks_back)
+        self.likely_slots.resize(self.slot_offsets[mark.length])
+        self.slot_offsets.resize(mark.length + 1)
+        self.all_measures.resize(mark.length * N_MEASURES)
 
     def push(self, str word):
         cdef Lexeme lexeme = self.scorer.lexeme(word)
@@ -167,6 +216,20 @@ cdef class Search:
             odds = self.scorer.break_odds(self.trellis.memory, lexeme) + logf(self.expected[end])
             odds -= self.prior[end]
         return odds
+
+    def next_probability(self, int tag=-1):
+        """That the next word has the tag of this number, or by default that the sentence ends."""
+        with nogil:
+            self._look_ahead()
+        if not 0 <= tag < self.scorer.n_tags:
+            return self.expected[self.scorer.n_classes - 1]
+        return self._share_of(tag, self.expected.data())
+
+    @property
+    def last_tag(self):
+        """The number of the last word's tag in the best state."""
+        self._check(0)
+        return self.trellis.origins[self.trellis.offsets[self.length - 1]].tag
 
     @property
     def actions(self):
@@ -265,6 +328,7 @@ cdef class Search:
         cdef Surprisal surprisal = measure(
             self.scorer, self.trellis.memory, self.expected.data(), lexeme
         )
+        self.bits += surprisal.total
         self.all_measures.push_back(surprisal.total)
         self.all_measures.push_back(surprisal.syntactic)
         self.all_measures.push_back(surprisal.total - surprisal.syntactic)
@@ -515,12 +579,16 @@ cdef class Search:
         if not self.scorer.transitions.rules[expansion.rule].predicts:
             return 0
         cdef const float* classes = &self.distributions[self.states[expansion.source].classes]
-        cdef float share = classes[expansion.tag]
+        cdef float share = self._share_of(expansion.tag, classes)
+        return max(-log2f(share) - expansion.step_score / logf(2), <float>0)
+
+    cdef float _share_of(self, int tag, const float* classes) noexcept nogil:
+        cdef float share = classes[tag]
         cdef size_t i
         for i in range(self.scorer.class_tags.size()):
-            if self.scorer.class_tags[i] == expansion.tag:
+            if self.scorer.class_tags[i] == tag:
                 share += classes[self.scorer.n_tags + i]
-        return max(-log2f(share) - expansion.step_score / logf(2), <float>0)
+        return share
 
     cdef void _list_slots(self) noexcept nogil:
         """Note each new state's likely slots. The next word's sites use the same distributions."""

@@ -45,11 +45,12 @@ class Selector:
     def hold_out(self, words: Sequence[str]) -> None:
         self._held_out.update(_fingerprints(_bare(words)))
 
-    def select(self, texts: Sequence[Text]) -> Iterator[Selected]:
+    def select(self, texts: Sequence[Text], *, backwards: bool = False) -> Iterator[Selected]:
+        """`backwards` takes each genre's documents from its other end."""
         for text in texts:
             for excerpt in self._excerpts(text) if not text.genre else ():
                 self.hold_out([word.text for word in excerpt.words])
-        for text in in_balanced_order([text for text in texts if text.genre]):
+        for text in in_balanced_order([text for text in texts if text.genre], backwards):
             kept = []
             for excerpt in self._excerpts(text):
                 is_whole = excerpt.words[-1].end - excerpt.words[0].start == len(
@@ -61,6 +62,10 @@ class Selector:
                     kept.append(excerpt)
             if kept:
                 yield Selected(text, kept)
+
+    def whole(self, text: Text) -> Selected:
+        """With every sentence."""
+        return Selected(text, list(self._excerpts(text)))
 
     def _excerpts(self, text: Text) -> Iterator[Excerpt]:
         for number, passage in enumerate(text.passages):
@@ -87,11 +92,11 @@ class Selector:
         return None
 
 
-def in_balanced_order(texts: Iterable[Text]) -> list[Text]:
+def in_balanced_order(texts: Iterable[Text], backwards: bool = False) -> list[Text]:
     """Shuffled within each genre, the same way on every machine, and then interleaved."""
     read: dict[str, float] = defaultdict(float)
     placed: list[tuple[float, int, Text]] = []
-    for text in sorted(texts, key=_shuffle_key):
+    for text in sorted(texts, key=_shuffle_key, reverse=backwards):
         words = sum(passage.text.count(" ") + 1 for passage in text.passages)
         size = words / GENRE_WEIGHTS.get(text.genre, 1)
         placed.append((read[text.genre] + size / 2, len(placed), text))

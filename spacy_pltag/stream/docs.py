@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from spacy.language import Language
-from spacy.tokens import Doc, Token
+from spacy.tokens import Doc
 
-from ..components.parser import PLTAGParser
+from ..boundaries.finder import Report
+from ..components.parser import Parsed, PLTAGParser
 from ..components.store import word_tokens
 from ..errors import InputError
 from ..search.beam import Search
@@ -23,6 +24,7 @@ class Entry(NamedTuple):
     is_fed: bool
     fed_gap: str  # `gap`, unless that is the space that a push implies
     tokens_before: int  # in the whole text, up to the previous word
+    report: Report | None = None  # once it has been read
 
     @property
     def i(self) -> int:
@@ -31,7 +33,8 @@ class Entry(NamedTuple):
 
 class EndedSentence(NamedTuple):
     entries: Sequence[Entry]
-    is_explicit: bool  # whether the caller ended it, and not the parser
+    settled_at: int  # how many words had been read when its end was certain
+    lead: str | None  # if the caller ended it, the white space that had been fed after it by then
     search: Search | None  # None once it has been freed to save memory
 
 
@@ -93,18 +96,17 @@ def _mark_explicit_ends(doc: Doc, sentences: Sequence[EndedSentence]) -> None:
     tokens, end = word_tokens(doc), 0
     for sentence in sentences[:-1]:
         end += len(sentence.entries)
-        if sentence.is_explicit:
+        if sentence.lead is not None:
             tokens[end].is_sent_start = True
 
 
-def _searches(
-    blank: Search, doc: Doc, sentences: Sequence[EndedSentence]
-) -> Iterator[tuple[list[Token], Search]]:
+def _searches(blank: Search, doc: Doc, sentences: Sequence[EndedSentence]) -> Iterator[Parsed]:
     tokens, start = word_tokens(doc), 0
-    for entries, _, search in sentences:
+    for entries, _, _, search in sentences:
         if search is None:
             search = blank.copy()
             for entry in entries:
                 search.push(entry.text)
-        yield tokens[start : start + len(entries)], search
+        reports = [entry.report for entry in entries if entry.report]
+        yield Parsed(tokens[start : start + len(entries)], search, reports)
         start += len(entries)

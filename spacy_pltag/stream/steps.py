@@ -1,103 +1,27 @@
 """What a Stream reports at each word. All but the measures is worked out only when it is read."""
 
-import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from .. import frames as plain
+from ..boundaries.judge import Judge
 from ..derivation import actions
 from ..derivation.prefix import replay
 from ..formats.writers.jsonl import candidate_entries
 from ..reading.names import Predictors
-from ..reading.predictors import PredictorTable
-from ..roles.walk import Walk
-from ..search.beam import Search
 from ..search.lattice import Measures
 from ..semantics import Formula, compose
 from ..trees import Tree
+from .prefixes import Prefix, Word, WordTriple
+
+__all__ = ["Step", "Word", "WordTriple"]
 
 
-class Word(NamedTuple):
-    """Stands in for a Token, since there is no Doc yet. It is equal from one step to the next."""
+class Revision(NamedTuple):
+    """How a word changed the boundaries before it. Each is the `Token.i` of a first word."""
 
-    text: str
-    i: int  # as `Token.i` in the Doc of the whole text
-    position: int  # among its sentence's words
-
-    def __str__(self) -> str:
-        return self.text
-
-
-class _WordEnds(NamedTuple):
-    role: str
-    argument: Word | None
-    predicate: Word | None
-
-
-class WordTriple(_WordEnds, plain.RoleTriple):
-    """An end not yet read is None, and the triple then has `candidates`."""
-
-    def completes(self, earlier: "WordTriple") -> bool:
-        """Whether this is an incomplete triple with what it lacked filled in."""
-        fits = all(old is None or old == new for old, new in zip(earlier, self))
-        return fits and self.is_complete and not earlier.is_complete
-
-
-class Prefix:
-    """A sentence being read. It only ever grows, so what it says of a word never changes."""
-
-    def __init__(self, search: Search, walk: Walk | None, has_roles: bool):
-        self.search, self.walk, self.has_roles = search, walk, has_roles
-        self.words: list[Word] = []
-        self._predictors: PredictorTable | None = None
-
-    def copy(self) -> "Prefix":
-        walk = None if self.walk is None else self.walk.copy()
-        other = Prefix(self.search.copy(), walk, self.has_roles)
-        other.words = self.words[:]
-        return other
-
-    def push(self, text: str, i: int) -> None:
-        self.search.push(text)
-        if self.walk is not None:
-            self.walk.follow(self.search, text)
-        self.words.append(Word(text, i, len(self.words)))
-
-    @property
-    def predictors(self) -> PredictorTable:
-        if self._predictors is None:
-            search, words = self.search, self.words  # and not `self`, which would make a cycle
-            self._predictors = PredictorTable(
-                lambda: [word.text for word in words],
-                lambda: search.lattice(finished=False),
-                lambda word: search.measures(word).entropy,
-                search.blank,
-            )
-        return self._predictors
-
-    def derivation(self, position: int) -> list[actions.Step]:
-        lattice = self.search.lattice(finished=False)
-        edges = lattice.best_edges(position) if self.walk is None else self.walk.path(position)
-        return lattice.derivation(edges, self.texts(position))
-
-    def texts(self, position: int) -> list[str]:
-        return [word.text for word in self.words[: position + 1]]
-
-    def triples(self, position: int, rank: int = 0) -> list[plain.Triple]:
-        if self.walk is None or not self.has_roles or position < 0:
-            return []
-        return self.walk.triples(position, rank)
-
-    def shares(self, position: int) -> list[float]:
-        """Each hypothesis's part of the beam's probability, best first."""
-        scores = [] if self.walk is None else self.walk.scores(position)
-        weights = [math.exp(score - scores[0]) for score in scores]
-        total = math.fsum(weights)
-        return [weight / total for weight in weights]
-
-    def bind(self, triple: plain.Triple) -> WordTriple:
-        ends = (None if end is None else self.words[end] for end in triple[1:])
-        return WordTriple(triple.role, *ends).like(triple)
+    added: list[int]
+    withdrawn: list[int]
+    previous: Prefix  # the sentence that the word before was taken to be in
 
 
 class Step:
@@ -106,8 +30,12 @@ class Step:
     It keeps its sentence's whole search alive, so a long-running program should let it go.
     """
 
-    def __init__(self, prefix: Prefix, sentence: int):
-        self._prefix = prefix
+    def __init__(
+        self, prefix: Prefix, sentence: int, revision: Revision | None, judge: Judge, stop: int
+    ):
+        self._prefix, self._revision, self._judge = prefix, revision, judge
+        chances = prefix.search.next_probability(), prefix.search.next_probability(stop)
+        self._ending = prefix.sentence.surface, *chances, prefix.sentence.tags[-1]
         self.sentence = sentence
         self.word, self.i, self.position = prefix.words[-1]
         self.measures: Measures = prefix.search.measures(self.position)
@@ -131,6 +59,24 @@ class Step:
     def predictors(self) -> Predictors:
         return self._prefix.predictors.row(self.position)
 
+    @property
+    def end_probability(self) -> float:
+        """That the utterance is complete after this word, punctuation aside."""
+        return self._judge.end_probability(*self._ending)
+
+    @property
+    def moves_boundary(self) -> bool:
+        """Whether this word changed where an earlier one's sentence is taken to start."""
+        return self._revision is not None
+
+    @property
+    def added_boundaries(self) -> list[int]:
+        return self._revision.added[:] if self._revision else []
+
+    @property
+    def withdrawn_boundaries(self) -> list[int]:
+        return self._revision.withdrawn[:] if self._revision else []
+
     def __repr__(self) -> str:
         return f"<Step {self.sentence}:{self.position} {self.word!r}>"
 
@@ -144,13 +90,13 @@ class Step:
 
     @cached_property
     def logical_form(self) -> Formula:
-        triples = self._prefix.triples(self.position) if self._prefix.has_roles else None
+        triples = self._prefix.triples(self.position) if self._prefix.roles.are_shown else None
         return compose(self._prefix.texts(self.position), self._derivation, triples)
 
     @property
     def triples(self) -> list[WordTriple] | None:
         """Those of the best analysis, incomplete ones included. None without the labeller."""
-        return self._now[:] if self._prefix.has_roles else None
+        return self._now[:] if self._prefix.roles.are_shown else None
 
     @property
     def added(self) -> list[WordTriple]:
@@ -171,16 +117,25 @@ class Step:
     @cached_property
     def agreement(self) -> dict[WordTriple, float]:
         """For each triple held or withdrawn, the share of the beam's probability that holds it."""
-        prefix = self._prefix
-        found = dict.fromkeys([*self._now, *self.withdrawn], 0.0)
-        for rank, share in enumerate(prefix.shares(self.position) if found else ()):
-            for triple in found.keys() & map(prefix.bind, prefix.triples(self.position, rank)):
-                found[triple] = min(found[triple] + share, 1.0)
-        return found
+        wanted = [*self._now, *self.withdrawn]
+        shares = self._prefix.agreement(self.position) if wanted else {}
+        return {triple: shares.get(triple, 0.0) for triple in wanted}
+
+    @cached_property
+    def stability(self) -> dict[WordTriple, float]:
+        """For each complete triple, the probability that it is still held at the sentence's end.
+
+        In a pipeline that has not been calibrated, this is its agreement.
+        """
+        complete = [triple for triple in self._now if triple.is_complete]
+        chances = (complete and self._prefix.stability(self.position)) or self.agreement
+        return {triple: chances[triple] for triple in complete}
 
     def stable(self, agreement: float = 0.9) -> list[WordTriple]:
-        """The complete triples on which at least this much of the beam agrees."""
-        return [t for t in self._now if t.is_complete and self.agreement[t] >= agreement]
+        """The complete triples whose stability, and the beam's agreement, are at least this."""
+        return [
+            t for t, kept in self.stability.items() if min(kept, self.agreement[t]) >= agreement
+        ]
 
     def to_json(self, digits: int = 4) -> dict[str, Any]:
         """What `pltag stream` writes. The ends of triples count words within the sentence."""
@@ -193,9 +148,14 @@ class Step:
 
         entries = {name: getattr(self, name) for name in ("sentence", "position", "word", "tag")}
         entries["tree"] = str(self.tree)
-        if self._prefix.has_roles:
+        if self._prefix.roles.are_shown:
             for name in ("triples", "added", "completed", "withdrawn"):
                 entries[name] = [described(triple) for triple in getattr(self, name)]
+            entries["stable"] = list(map(described, self.stable()))
+        entries |= {"i": self.i, "end_probability": round(self.end_probability, digits)}
+        if self.moves_boundary:
+            entries["added_boundaries"] = self.added_boundaries
+            entries["withdrawn_boundaries"] = self.withdrawn_boundaries
         for name, value in self.measures._asdict().items():
             entries[name] = value if isinstance(value, bool) else round(value, digits)
         return entries
@@ -210,7 +170,14 @@ class Step:
 
     @cached_property
     def _before(self) -> list[WordTriple]:
-        return list(map(self._prefix.bind, self._prefix.triples(self.position - 1)))
+        """After a revision, the triples that now lie in an ended sentence stand as they were."""
+        previous = self._revision.previous if self._revision else self._prefix
+        shift = previous.sentence.start - self._prefix.sentence.start
+        return [
+            previous.bind(triple, shift)
+            for triple in previous.triples(self.position - 1 - shift)
+            if any(end is not None and end + shift >= 0 for end in triple[1:])
+        ]
 
     @cached_property
     def _new(self) -> list[WordTriple]:

@@ -1,7 +1,8 @@
 """Parsing text as it arrives. docs/streaming.md is the guide."""
 
-import copy
 import re
+import warnings
+import zlib
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -9,15 +10,18 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..components.parser import PLTAGParser, is_blank_line
+from ..boundaries.surface import is_blank_line
+from ..components.parser import PLTAGParser
 from ..errors import InputError, PipelineError
-from ..sentences import MAX_SENTENCE_LENGTH
+from ..storage import pack, unpack
 from ..words import MAX_WORD_LENGTH
 from .docs import EndedSentence, Entry, annotate
-from .steps import Prefix, Step
+from .prefixes import Roles
+from .reader import Reader
+from .saving import dump_words, restore_words
+from .steps import Step
 
-# Older sentences keep only their words, and are searched again if their Doc is asked for.
-KEPT_SEARCHES = 8
+FORMAT = 1
 
 _SPACES = re.compile(r"(\s+)")
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -31,6 +35,15 @@ class NextWord(NamedTuple):
     end: float  # of the sentence ending here
 
 
+class _Dropped(NamedTuple):
+    """What went with the sentences that were forgotten."""
+
+    spaces: int = 0  # characters of the white space after them
+    lead: str = ""  # the white space that was fed before the utterance began
+    length: int = 0  # characters of the utterance, with that
+    checksum: int = 0
+
+
 class Stream:
     """Reads words one at a time, with the components that are enabled when it is made.
 
@@ -39,45 +52,59 @@ class Stream:
     """
 
     def __init__(self, nlp: Language, *, split_sentences: bool = True, disable: Iterable[str] = ()):
-        self.nlp, self.split_sentences = nlp, split_sentences
+        self.nlp = nlp
         disabled = {disable} if isinstance(disable, str) else set(disable)
         if unknown := disabled.difference(nlp.component_names):
             raise PipelineError(f"the pipeline has no component {min(unknown)!r} to disable")
         self._pipeline = [component for name, component in nlp.pipeline if name not in disabled]
         self._parser = require_parser(self._pipeline)
-        labeler, reranker = (_find(self._pipeline, f) for f in ("isrl_labeler", "pltag_reranker"))
+        labeler, reranker = (
+            find_component(self._pipeline, f) for f in ("isrl_labeler", "pltag_reranker")
+        )
         walker = reranker or labeler
-        self._blank = Prefix(self._parser.search(), walker and walker.walk(), labeler is not None)
+        self._roles = Roles(walker and walker.walk(), bool(labeler), labeler and labeler.stability)
+        self._blank = self._parser.finder()
+        self._disabled = [name for name, pipe in nlp.components if pipe not in self._pipeline]
+        self._has_warned = False
         # spaCy's character tokeniser for Chinese need not wait for white space.
         self._is_by_character = getattr(nlp.tokenizer, "segmenter", None) == "char"
-        self._reset()
+        self._reset(split_sentences)
 
-    def _reset(self) -> None:
-        self._ended: list[EndedSentence] = []
-        self._entries: list[Entry] = []  # of the sentence being read
-        self._prefix = self._blank.copy()
+    def _reset(self, splits: bool) -> None:
+        self._reader = Reader(self._blank.restored(self._blank.snapshot()), self._roles, splits)
         self._gap = ""  # the white space fed since the last word
         self._held = ""  # and the text after that
-        self._n_dropped_spaces = 0  # characters of white space that went with dropped sentences
-        self._n_tokens = self._n_ended_words = self._n_dropped = 0
+        self._n_tokens, self._dropped = 0, _Dropped()
 
     def __len__(self) -> int:
         """How many words `undo` can take back."""
-        return self._n_ended_words + len(self._entries)
+        return len(self._reader)
 
     def __bool__(self) -> bool:
         return True
 
     @property
+    def split_sentences(self) -> bool:
+        return self._reader.splits
+
+    @split_sentences.setter
+    def split_sentences(self, splits: bool) -> None:
+        self._reader.splits = splits
+
+    @property
     def sentence(self) -> int:
-        """The number of the sentence being read, which is how many have ended."""
-        return self._n_dropped + len(self._ended)
+        """The number of the sentence being read, which is how many seem to have ended."""
+        return self._reader.sentence
 
     def push(self, word: str, *, space_before: bool = True) -> Step:
         """Read one token, as it is. Text that `feed` was holding back is read first."""
         if not word or word.isspace():
             raise InputError(f"{word!r} is not a word: give white space to feed()")
         _check(word)
+        if not (self._has_warned or word.isalpha()) and len(self.nlp.tokenizer(word)) > 1:
+            self._has_warned = True
+            message = f"{word!r} is several tokens, and push() reads it as one: feed() tokenises"
+            warnings.warn(message, stacklevel=2)
         if self._held:
             self.flush()
         is_first = not self._n_tokens
@@ -108,11 +135,58 @@ class Stream:
         words, self._held = self._tokenize(self._held), ""
         return [self._read_fed(word) for word in words]
 
+    def update(self, text: str) -> list[Step]:
+        """Make the utterance read as `text`, and return the steps from the first changed token on.
+
+        The utterance is all since the last `end_sentence`.
+        """
+        entries, lead = self._reader.utterance()
+        dropped = self._dropped if lead is None else _Dropped(lead=lead)
+        follows = (
+            dropped.lead or lead is not None or (self._reader.n_dropped and not dropped.length)
+        )
+        text = dropped.lead + text
+        if follows and text and not (text[0].isspace() or self._is_by_character):
+            text = f" {text}"
+        if _checksum(text[: dropped.length]) != dropped.checksum:
+            raise InputError("the hypothesis changes a sentence that was taken or dropped")
+        text, kept, at = text[dropped.length :], 0, 0
+        # Whole runs between white space that are as they were need no tokenising.
+        end = 0
+        for index, entry in enumerate(entries):
+            if entry.gap and text[end : end + 1].isspace():
+                kept, at = index, end
+            if not text.startswith(entry.gap + entry.text, end):
+                break
+            end += len(entry.gap) + len(entry.text)
+        *parts, last = _SPACES.split(text[at:])
+        words = [
+            ("" if i else gap, word)
+            for gap, run in zip(["", *parts[1::2]], [*parts[::2], last])
+            for i, word in enumerate(self._tokenize(run))
+        ]
+        while words and kept < len(entries) and words[0] == (entries[kept].gap, entries[kept].text):
+            kept, words = kept + 1, words[1:]
+        # A blank line that ended the last sentence may be gone, so its last word is read again.
+        if kept and not self._reader.entries and kept == len(entries):
+            kept, words = kept - 1, [(entries[-1].gap, entries[-1].text), *words]
+        self.undo(len(entries) - kept)
+        steps = []
+        for gap, word in words:
+            self._gap = gap
+            steps.append(self._read(word, gap, True))
+        self._gap = parts[-1] if parts and not last else ""
+        return steps
+
     def end_sentence(self) -> list[Step]:
-        """`flush`, and make the next word start a new sentence."""
-        steps = self.flush()
-        if self._entries:
-            self._close(is_explicit=True)
+        """`flush`, and make the next word start a new sentence, and for `update` an utterance."""
+        steps, reader = self.flush(), self._reader
+        if reader.entries:
+            reader.close(self._gap)
+        elif reader.ended:
+            reader.ended[-1] = reader.ended[-1]._replace(lead=self._gap)
+        else:
+            self._dropped = _Dropped(self._dropped.spaces, self._gap)
         return steps
 
     def undo(self, n: int = 1) -> None:
@@ -120,80 +194,91 @@ class Stream:
         if not 0 <= n <= len(self):
             raise InputError(f"cannot undo {n} words: the stream holds {len(self)}")
         self._held = ""
-        if not n:
-            return
-        for _ in range(n):
-            if not self._entries:
-                self._reopen()
-            entry = self._entries.pop()
-            self._gap, self._n_tokens = entry.fed_gap, entry.tokens_before
-        if not self._entries and self._ended and not self._ended[-1].is_explicit:
-            self._reopen()
-        self._prefix = self._blank.copy()
-        for entry in self._entries:
-            self._prefix.push(entry.text, entry.i)
+        if n:
+            first = self._reader.undo(n)
+            self._gap, self._n_tokens = first.fed_gap, first.tokens_before
 
     def fork(self) -> "Stream":
         """An independent Stream that has read the same text."""
-        other = copy.copy(self)
-        other._prefix, other._entries = self._prefix.copy(), self._entries[:]
-        other._ended = self._ended[:]
-        # A search has scratch space, so two threads cannot share even a finished one.
-        for index in range(max(len(self._ended) - KEPT_SEARCHES, 0), len(self._ended)):
-            other._free_search(index)
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _reader=self._reader.fork())
         return other
+
+    def to_bytes(self) -> bytes:
+        """The text that it holds and its place in it, without the pipeline."""
+        state = {"gap": self._gap, "held": self._held, "tokens": self._n_tokens}
+        state |= {"splits": self.split_sentences, "dropped": list(self._dropped)}
+        return pack("stream", FORMAT, state | {"words": dump_words(self._reader)})
+
+    def from_bytes(self, data: bytes) -> "Stream":
+        """Go on from where `to_bytes` was called, in place of what this Stream has read."""
+        state = unpack("stream", FORMAT, data, "a saved Stream")
+        self._reset(state["splits"])
+        restore_words(self._reader, state["words"])
+        self._gap, self._held, self._n_tokens = state["gap"], state["held"], state["tokens"]
+        self._dropped = _Dropped(*state["dropped"])
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"nlp": self.nlp, "disable": self._disabled, "stream": self.to_bytes()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Stream.__init__(self, state["nlp"], disable=state["disable"])
+        self.from_bytes(state["stream"])
 
     def next_words(self, k: int = 10) -> list[tuple[str, float]]:
         """The k likeliest words to follow those read so far, with their probabilities."""
         if k < 0:
             raise InputError(f"cannot give {k} words")
-        search = self._prefix.search
+        search = self._reader.search
         known, words = search.next_word_probabilities()[0], search.scorer.lexicon.words
         return [(words[i], float(known[i])) for i in np.argsort(-known, kind="stable")[:k]]
 
     def next_distribution(self) -> NextWord:
-        search = self._prefix.search
+        search = self._reader.search
         known, unknown, end = search.next_word_probabilities()
         return NextWord(dict(zip(search.scorer.lexicon.words, known.tolist())), unknown, end)
 
     def take(self, keep: int = 0) -> list[Doc]:
         """A Doc for each sentence that has ended, but for the last `keep`. They are dropped."""
         docs = [
-            self._annotate([self._ended[n]], "" if n else self._leading_gap(), self._after(n)[0])
-            for n in range(self._count_ended(keep))
+            self._annotate([sentence], "" if n else self._leading_gap(), self._after(n)[0])
+            for n, sentence in enumerate(self._ended(keep))
         ]
         self.drop(keep)
         return docs
 
     def drop(self, keep: int = 0) -> None:
         """Forget the ended sentences but for the last `keep`: `undo` and `finish` go without."""
-        if count := self._count_ended(keep):
-            self._n_dropped_spaces = len(self._after(count - 1)[1])
-            self._n_ended_words -= sum(len(sentence.entries) for sentence in self._ended[:count])
-            self._n_dropped += count
-            del self._ended[:count]
+        if not (sentences := self._ended(keep)):
+            return
+        _, lead, length, checksum = self._dropped
+        for sentence in sentences:
+            text = "".join(entry.gap + entry.text for entry in sentence.entries)
+            length, checksum = length + len(text), _checksum(text, checksum)
+            if sentence.lead is not None:
+                lead, length, checksum = sentence.lead, 0, 0
+        self._dropped = _Dropped(len(self._after(len(sentences) - 1)[1]), lead, length, checksum)
+        self._reader.drop(len(sentences))
 
     def finish(self) -> Doc:
         """The Doc that the pipeline gives for the text. The Stream is then empty, for a new one."""
         self.end_sentence()
-        trailing = self._gap if self._ended else ""
-        doc = self._annotate(self._ended, self._leading_gap(), trailing)
-        self._reset()
+        ended = self._reader.ended
+        doc = self._annotate(ended, self._leading_gap(), self._gap if ended else "")
+        self._reset(self.split_sentences)
         return doc
 
     def _read(self, word: str, gap: str, is_fed: bool) -> Step:
-        may_break = self.split_sentences or len(self._entries) >= MAX_SENTENCE_LENGTH
-        if may_break and self._parser.breaks_before(self._prefix.search, word, gap):
-            self._close(is_explicit=False)
+        if self._reader.entries and self.split_sentences and is_blank_line(gap):
+            self._reader.close(None)
         entry = Entry(word, gap, is_fed, self._gap, self._n_tokens)
-        i = entry.i
-        self._prefix.push(word, i)
-        self._entries.append(entry)
-        self._gap, self._n_tokens = "", i + 1
-        return Step(self._prefix, self.sentence)
+        self._gap, self._n_tokens = "", entry.i + 1
+        return self._reader.read(entry)
 
     def _read_fed(self, word: str) -> Step:
-        last = self._entries or (self._ended and self._ended[-1].entries)
+        reader = self._reader
+        last = reader.entries or (reader.ended and reader.ended[-1].entries)
         follows_push = last and not last[-1].is_fed and not self._is_by_character
         return self._read(word, self._gap or (" " if follows_push else ""), True)
 
@@ -204,49 +289,37 @@ class Stream:
 
     def _unclosed_entries(self) -> list[Entry]:
         """The last fed words, if no white space has come to show that they are whole."""
-        start = len(self._entries)
-        while start and not self._gap and self._entries[start - 1].is_fed:
+        entries = self._reader.entries
+        start = len(entries)
+        while start and not self._gap and entries[start - 1].is_fed:
             start -= 1
-            if self._entries[start].gap:
+            if entries[start].gap:
                 break
-        return self._entries[start:]
+        return entries[start:]
 
-    def _close(self, *, is_explicit: bool) -> None:
-        self._ended.append(EndedSentence(self._entries, is_explicit, self._prefix.search))
-        self._n_ended_words += len(self._entries)
-        self._entries, self._prefix = [], self._blank.copy()
-        if len(self._ended) > KEPT_SEARCHES:
-            self._free_search(-KEPT_SEARCHES - 1)
-
-    def _reopen(self) -> None:
-        self._entries = list(self._ended.pop().entries)
-        self._n_ended_words -= len(self._entries)
-
-    def _free_search(self, index: int) -> None:
-        self._ended[index] = self._ended[index]._replace(search=None)
-
-    def _count_ended(self, keep: int) -> int:
+    def _ended(self, keep: int) -> list[EndedSentence]:
         if keep < 0:
             raise InputError(f"cannot keep {keep} sentences")
-        if self._entries and self.split_sentences and is_blank_line(self._gap):
-            self._close(is_explicit=False)
-        return max(len(self._ended) - keep, 0)
+        if self._reader.entries and self.split_sentences and is_blank_line(self._gap):
+            self._reader.close(None)
+        return self._reader.ended[: max(len(self._reader.ended) - keep, 0)]
 
     def _after(self, index: int) -> tuple[str, str]:
         """The white space that follows an ended sentence, and as much of it as was fed."""
-        entries = self._ended[index + 1].entries if index + 1 < len(self._ended) else self._entries
+        ended = self._reader.ended
+        entries = ended[index + 1].entries if index + 1 < len(ended) else self._reader.entries
         return (entries[0].gap, entries[0].fed_gap) if entries else (self._gap, self._gap)
 
     def _leading_gap(self) -> str:
-        return self._after(-1)[1][self._n_dropped_spaces :]
+        return self._after(-1)[1][self._dropped.spaces :]
 
     def _annotate(self, sentences: list[EndedSentence], before: str, after: str) -> Doc:
-        blank = self._blank.search
+        blank = self._blank.blank
         return annotate(self.nlp, self._pipeline, self._parser, blank, sentences, (before, after))
 
 
 def require_parser(pipeline: Iterable[Any]) -> PLTAGParser:
-    parser = _find(pipeline, "pltag_parser")
+    parser = find_component(pipeline, "pltag_parser")
     if parser is None:
         raise PipelineError(
             "reading word by word needs 'pltag_parser': enable it, or add it with "
@@ -255,8 +328,12 @@ def require_parser(pipeline: Iterable[Any]) -> PLTAGParser:
     return parser
 
 
-def _find(pipeline: Iterable[Any], factory: str) -> Any:
+def find_component(pipeline: Iterable[Any], factory: str) -> Any:
     return next((pipe for pipe in pipeline if getattr(pipe, "factory", None) == factory), None)
+
+
+def _checksum(text: str, so_far: int = 0) -> int:
+    return zlib.crc32(text.encode("utf-8", "surrogatepass"), so_far)
 
 
 def _check(run: str) -> None:

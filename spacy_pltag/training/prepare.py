@@ -100,7 +100,7 @@ def _with_parse(sentence: Sentence, parse: Sentence) -> Sentence:
                 a._replace(head=dependency_head(a.start, a.end, heads, deps)) for a in frame.args
             )
             frames[i] = frame._replace(args=tuple(args))
-    return replace(sentence, tags=parse.tags, tree=parse.tree, frames=frames)
+    return replace(sentence, tags=parse.tags, tree=parse.tree, frames=frames, annex=None)
 
 
 def write_docbin(sentences: Iterable[Sentence], target: Path) -> str:

@@ -20,6 +20,7 @@ from ..student.settings import StudentSettings
 from .assemble import assemble, save
 from .corpus import BLOCK, read_docs
 from .heldout import parse_corpus
+from .live import WORDS, documents_of, fit_live, laid_out
 from .recipe import Recipe, with_recipe
 from .scheduler import Task, run_steps
 from .student import (
@@ -230,7 +231,9 @@ def _join(output: Path, stages: list[Path]) -> None:
 @click.option("--name", default="pltag", help="The pipeline's name, after its language code.")
 @click.option("--extra", metavar="DOCBIN", help="More trees, for the parsers alone.")
 @click.option("--labels", metavar="DIR", help="A teacher's labels, to learn from too.")
-@click.option("--text", metavar="DIR", help="The text that the labels are of.")
+@click.option(
+    "--text", metavar="DIR", help="Plain text: what the labels are of, and for boundaries."
+)
 @click.option("--vectors", metavar="DIR", help="Word-piece vectors, as `fetch` leaves them.")
 @click.option("--configs", type=click.Path(path_type=Path), default="configs", show_default=True)
 @click.option("--processes", type=click.IntRange(1), default=2, show_default=True)
@@ -254,6 +257,8 @@ def main(
     stages = plan.add_stages(KINDS[kind])
     run_steps(plan.steps, min(processes, os.cpu_count() or 1))
     nlp = assemble(stages, name)
+    if plan.text and plan.text.is_dir() and "parser" in KINDS[kind]:
+        fit_live(nlp, laid_out(documents_of(corpus, plan.text, recipe), WORDS))
     if recipe.characters:
         nlp.add_pipe("word_joiner")
     save(nlp, output)

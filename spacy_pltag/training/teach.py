@@ -1,30 +1,25 @@
 """Train a teacher on a treebank, score it, and have it label plain text."""
 
-import re
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
-import spacy
 from tqdm import tqdm
 
-from ..components.tokenizer import make_tokenizer
 from ..errors import InputError
 from ..grammar.heads import HeadRules
 from ..propbank.rolesets import Rolesets
 from ..silver.audit import COUNTED, audit
 from ..silver.labels import LabelledText
 from ..silver.library import read_library
-from ..silver.segmentation import PlacedWord, Segmenter
-from ..silver.selection import Selector
 from ..teacher.labelling import label_text
 from ..teacher.runtime import start_torch
 from ..teacher.settings import Settings
 from .corpus import read_sentences
 from .recipe import Recipe, with_recipe
 from .reports import plain_errors, report
+from .selecting import make_selector
 
 PROGRESS_SENTENCES = 700  # of dev, scored after each epoch
 _HEADLINES = {"tag_acc": "tags", "bracket_f": "brackets", "arg_f": "arguments"}
@@ -117,19 +112,13 @@ def label(
     processes: int,
 ) -> None:
     """Label the folder TEXT, but for what is in a dev or test set of CORPUS."""
-    settings = Settings.from_section(recipe.overrides.get("teacher", {}))
     if not text:
         raise InputError("name a folder of text, as in --vars.text FOLDER")
     start_torch(1)  # to fail early without it
     from ..teacher.course import MODEL
 
     texts = read_library(Path(text).expanduser(), encoding or None)
-    segmenter = Segmenter(read_sentences(corpus / "train.spacy"))
-    selector = Selector(_tokeniser(recipe.lang, settings.tokenised), segmenter)
-    for path in sorted(corpus.glob("*.spacy")):
-        if path.stem != "train" and path.stem not in settings.extra:
-            for sentence in read_sentences(path):
-                selector.hold_out(sentence.words)
+    selector, _ = make_selector(corpus, recipe)
     manifest = label_text(teacher / MODEL, selector.select(texts), words, output, processes)
     click.echo(f"{output}: {manifest['words']:,} model-labelled words")
     for reason, count in selector.left_out.most_common():
@@ -150,14 +139,6 @@ def check(labels: Path, text: Path, recipe: Recipe, encoding: str, output: Path 
     )
     rows = [[genre, *(f"{row[name]:,}" for name in COUNTED)] for genre, row in counts.items()]
     report({"genres": counts}, [["genre", *COUNTED], *rows], output)
-
-
-def _tokeniser(lang: str, is_tokenised: bool) -> Callable[[str], list[PlacedWord]]:
-    if is_tokenised:
-        return lambda text: [PlacedWord(run[0], run.start()) for run in re.finditer(r"\S+", text)]
-    nlp = spacy.blank(lang)
-    tokenizer = make_tokenizer(nlp) if lang == "en" else nlp.tokenizer
-    return lambda text: [PlacedWord(t.text, t.idx) for t in tokenizer(text) if not t.is_space]
 
 
 def _summary(scores: dict[str, float]) -> str:

@@ -21,6 +21,8 @@ _TREE_KEY = '<span class="key predicted">predicted?</span><span class="key slot"
 
 def draw_panels(analysis: Analysis, word: int | None) -> str:
     """The view at `word`, or of the finished sentence. A layer that is missing has no panel."""
+    if word is not None:
+        analysis, word = analysis.first_report(word)
     words = analysis.words
     tree = analysis.tree if word is None else analysis.prefix_tree(word)
     triples = analysis.triples if word is None else analysis.prefix_triples(word)

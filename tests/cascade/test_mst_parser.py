@@ -1,6 +1,9 @@
+import itertools
 import pickle
+import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import spacy
 from hypothesis import given, settings
@@ -121,7 +124,7 @@ def test_spoken_copies_are_renumbered():
     case = Case(
         ["Oh", ",", "Go", "!"], list("upvp"), list("abcd"), [2, 2, -1, 2], list("wxyz"), None
     )
-    assert spoken(case) == (["oh", "go"], ["u", "v"], ["a", "c"], [1, -1], ["w", "y"], None)
+    assert spoken(case) == (["oh", "go"], ["u", "v"], ["a", "c"], [1, -1], ["w", "y"], None, None, None)
 
 
 def test_the_shipped_parser_uses_and_does_without_trees(nlp):
@@ -131,3 +134,35 @@ def test_the_shipped_parser_uses_and_does_without_trees(nlp):
     for doc in nlp(text), alone(text):
         assert [token.dep_ for token in doc] == ["det", "nsubj", "ROOT", "det", "obj", "punct"]
         assert doc[2].lemma_ == "approve"
+
+
+def test_without_the_projective_limit_the_best_of_all_trees_is_found(nlp):
+    model, crossing = nlp.get_pipe("mst_parser").dependency_model, 0
+    words = ["a", "hearing", "is", "set", "on", "it", "today", "what", "about"]
+    for seed in range(60):
+        encoded, _ = model.prepare(random.Random(seed).sample(words, 5))
+        scores, _ = model.parser.score(encoded)
+        trees = [
+            heads
+            for heads in itertools.product(*(np.flatnonzero(row > -np.inf) - 1 for row in scores))
+            if heads.count(-1) == 1 and all(reaches_root(heads, word) for word in range(5))
+        ]
+        best = max(trees, key=lambda heads: scores[range(5), np.add(heads, 1)].sum())
+        assert model.parser.parse(encoded, False)[0] == list(best)
+        crossing += model.parser.parse(encoded)[0] != list(best)
+    assert crossing
+
+
+def reaches_root(heads, word):
+    for _ in heads:
+        word = heads[word] if word >= 0 else word
+    return word < 0
+
+
+def test_the_setting_reaches_the_decoder():
+    text, found = "today what hearing on about set it is a " * 6, []
+    for projective in (True, False):
+        nlp = spacy.blank("en")
+        nlp.add_pipe("mst_parser", config={"projective": projective})
+        found.append([token.head.i for token in nlp(text)])
+    assert found[0] != found[1]

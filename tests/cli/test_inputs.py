@@ -5,7 +5,8 @@ import re
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_pltag.formats.inputs import batches, paragraphs, rejoin, text_passages
+from spacy_pltag.formats.inputs import text_passages
+from spacy_pltag.formats.passages import batches, paragraphs, rejoin
 
 PARTS = ["a", "bb", "ccc", ".", "b.a", " ", " ", " ", "  ", "\n", "\t", "\xa0", "x y z ", "d" * 9]
 TEXTS = st.lists(st.sampled_from([*PARTS * 9, "\n\n", "\n \n\n"]), min_size=30, max_size=200).map(
@@ -33,7 +34,7 @@ def test_the_result_does_not_depend_on_the_cuts(text, chunk, piece, percent):
     cut = list(paragraphs(chunks, "x", piece, overlap))
     assert cut == list(paragraphs([text], "x", piece, overlap))
     assert all(len(passage.text) <= piece for passage in cut)
-    whole = [" ".join(part.split()) + " " for part in re.split(r"\n\s*\n", text) if part.strip()]
+    whole = [part.strip() for part in re.split(r"\n\s*\n", text) if part.strip()]
     assert [passage.text for passage in paragraphs(chunks, "x")] == whole
     wanted = [words for passage in paragraphs([text], "x") for _, words in parse(passage)]
     assert list(rejoin(((passage, parse(passage)) for passage in cut), parse)) == wanted
@@ -50,8 +51,8 @@ def test_text_without_spaces_is_cut_too():
 def test_lines_and_tokens():
     text = "\ufeffDon't  stop.\r\n\r\n \t\nGo ."
     assert [(p.line, p.text, p.tokens) for p in text_passages(text, "lines", "x")] == [
-        (1, "Don't stop. ", []),
-        (4, "Go . ", []),
+        (1, "Don't  stop.", []),
+        (4, "Go .", []),
     ]
     assert next(text_passages(text, "tokens", "x")).tokens == [("Don't", True), ("stop.", True)]
 

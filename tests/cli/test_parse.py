@@ -13,14 +13,13 @@ from click.testing import CliRunner
 from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
-from spacy_pltag.cli import main
-from spacy_pltag.cli import parse as parse_module
+from spacy_pltag.cli import main, texts
 from spacy_pltag.cli.jobs import Job
 from spacy_pltag.cli.options import PipelineChoice
 from spacy_pltag.cli.output import FORMATS
 from spacy_pltag.cli.runners import local_runner, run
 from spacy_pltag.components.store import analyses
-from spacy_pltag.formats import inputs
+from spacy_pltag.formats import passages
 
 TEXT = "The ferry left the harbour at dawn. Nobody saw it go.\n\nZoë didn’t wait\n"
 
@@ -52,7 +51,8 @@ def test_jsonl_gives_what_the_library_gives(nlp):
         assert row["k_best"][0]["tree"] == row["tree"]
         assert len({reading["tree"] for reading in row["k_best"]}) == len(row["k_best"]) <= 3
     triples = [t for row in found for prefix in row["prefixes"] for t in prefix["triples"]]
-    assert {tuple(triple) for triple in triples} == {("role", "argument", "predicate")}
+    assert {tuple(triple)[:3] for triple in triples} == {("role", "argument", "predicate")}
+    assert all(("candidates" in t) == (None in (t["argument"], t["predicate"])) for t in triples)
 
 
 def test_pretty_shows_each_word_in_turn():
@@ -90,7 +90,9 @@ def test_kinds_of_input():
     ]
     assert rows("--input=tokens", input=text)[0]["words"] == ["It's", "late.", "We", "left."]
     conllu = parse("--input=lines", "--format=conllu", input=text)
-    assert rows("--input=conllu", input=conllu) == lines
+    for again, row in zip(rows("--input=conllu", input=conllu), lines, strict=True):
+        assert [conllu[slice(*place)] for place in again["offsets"]] == row["words"]
+        assert again | {"offsets": 0} == row | {"offsets": 0}
 
 
 def test_files_keep_their_order_and_do_not_run_together(tmp_path):
@@ -118,14 +120,14 @@ def test_a_long_paragraph_parses_as_if_it_were_not_cut():
     text = prose * 6 + " ".join(random.Random(0).choices(prose.split(), k=100))
     with local_runner(Job(PipelineChoice(), "jsonl"), 1) as runner:
         whole, *cut = (
-            list(run(runner, inputs.batches(inputs.paragraphs([text], "x", *sizes), 1), int))
+            list(run(runner, passages.batches(passages.paragraphs([text], "x", *sizes), 1), int))
             for sizes in ((), (300, 70), (170, 0))
         )
     assert cut == [whole, whole]
 
 
 def test_processes_change_nothing(monkeypatch):
-    monkeypatch.setattr(parse_module, "BATCH_CHARACTERS", 40)
+    monkeypatch.setattr(texts, "BATCH_CHARACTERS", 40)
     text = "".join(f"We counted {count} boats.\n\n" for count in range(30))
     assert parse("--format=tsv", "--processes=2", input=text) == parse("--format=tsv", input=text)
 
@@ -199,6 +201,12 @@ def check_tsv(text, words):
     assert not any(cell.startswith(("=", "+", "@")) for row in body for cell in row)
 
 
+def check_arguments(text, words):
+    header, *body = csv.reader(io.StringIO(text), delimiter="\t", strict=True)
+    assert body and {len(row) for row in body} == {len(header)}
+    assert not any(cell.startswith(("=", "+", "@")) for row in body for cell in row)
+
+
 def check_conllu(text, words):
     for block, sentence in zip(tables(text), words, strict=True):
         body = [row for row in block if not row[0].startswith("#")]
@@ -266,6 +274,7 @@ def test_arbitrary_unicode_gives_well_formed_output(format, nlp, tmp_path):
 )
 def test_any_component_can_be_disabled(component, lost):
     keys = {
+        *("source", "text", "offsets"),
         "words",
         "tags",
         "tree",

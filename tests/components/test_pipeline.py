@@ -171,7 +171,7 @@ def test_a_loaded_parser_can_be_trained_further(tiny_parser, sample_examples, tm
     losses = [nlp.update(examples, sgd=optimizer)["pltag_parser"] for _ in range(4)]
     expected = tiny_parser.get_pipe("pltag_parser")._trainer.model.predict
     trainer = tiny_parser.get_pipe("pltag_parser")._trainer
-    parts = expected(trainer.encoder.batch(list(trainer._encoded.values())))
+    parts = expected(trainer.vectoriser.batch(list(trainer._numbered.values())))
     assert losses[0] == pytest.approx(parts["tags"] + parts["classes"] + parts["actions"], rel=0.03)
     assert losses[-1] < losses[0]
 

@@ -61,6 +61,7 @@ def spelt(sentence, frame):
         ("3 1 1:0-rel 2:0-ARG1 3:1-ARG0-by", [("ARG1", "soup"), ("ARG0", "by Ann")]),
         ("4 3 3:0-rel 4:1-ARG1", [("ARG1", "Soup"), ("C-ARG1", "helps")]),
         ("4 3 3:0-rel 0:1,6:1-ARG1=Topic", [("ARG1", "Soup"), ("C-ARG1", "helps")]),
+        ("4 3 3:0-rel 0:2-ARG1-DSP=Topic", [("ARG1-DSP", "Soup"), ("C-ARG1-DSP", "helps")]),
         ("5 6 4:1-ARG0 6:0-rel", []),
         ("5 6 4:1-ARG0 6:0-rel 0:1*4:0-LINK-PRO", [("ARG0", "Ann")]),
         ("6 2 1:1-ARG0 2:0-rel", [("ARG0", "Who")]),

@@ -239,7 +239,7 @@ def test_unannotated_is_not_the_same_as_no_predicates(read):
 )
 def test_what_is_written_reads_back(read, source, target):
     [sentence] = read(SAMPLES[source])
-    sentence.starts_paragraph = False
+    sentence.starts_paragraph &= target == "conllu"
     if target == "conllu":
         sentence.tree = Tree.from_string(TREE)
     assert read("".join(text_writer(target).pieces([sentence]))) == [sentence]
@@ -322,3 +322,41 @@ def test_any_trees_survive_any_layout(read, trees, opening):
     trees = [Tree("TOP", [tree]) for tree in trees]
     text = "\n".join(map(str, trees)).replace(" (", opening)
     assert [s.tree for s in read(text, "ptb")] == trees
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["_ _ _", "sleep.01 _ A0:1-1", "_ _ _"], [(1, "sleep.01", [("ARG0", 0, 1, 0)])]),
+        (["_ _ _", "Y sleep.01 _", "_ _ AM-TMP"], [(1, "sleep.01", [("ARGM-TMP", 2, 3, 2)])]),
+        (
+            ["cook.01 _ _", "sleep.01 _ _", "late.02 _ _"],
+            [(0, "cook.01", []), (1, "sleep.01", []), (2, "late.02", [])],
+        ),
+    ],
+    ids=["spans alone", "flags", "no arguments"],
+)
+def test_the_layouts_of_universal_propositions_2(read, cells, expected):
+    rows = ["1 Cooks _ _ _ _ 2 nsubj _ _", "2 sleep _ _ _ _ 0 root _ _", "3 late _ _ _ _ 2 obl _ _"]
+    [sentence] = read(tabbed("".join(f"{row} {more}\n" for row, more in zip(rows, cells))))
+    assert roles(sentence) == expected
+
+
+def test_other_extra_columns_are_not_taken_for_senses(read):
+    header = "# global.columns = ID FORM LEMMA UPOS XPOS FEATS HEAD DEPREL DEPS MISC PARSEME:MWE\n"
+    with pytest.raises(InputError, match=r"line 1: .*PARSEME"):
+        read(header + tabbed("1 Go _ _ _ _ 0 root _ _ *\n"))
+
+
+def test_a_historical_corpus_has_no_notes_or_traces_among_its_words(read):
+    [sentence] = read("""\
+/~*
+he seyde it (HERD,1.1)
+*~/
+( (CODE <P_1>))
+( (IP-MAT (NP-SBJ *con*) (CODE {COM:torn}) (VBD seyde)
+          (CP-THT (C 0) (IP-SUB (NP-SBJ-1 (NUM 0)) (VBD cam) (NP *T*-1))) (. .))
+  (ID HERD,1.1))
+""")
+    assert sentence.words == ["seyde", "0", "cam", "."]
+    assert sentence.tree.tags.count("-NONE-") == 3 and len(sentence.tree.children) == 1

@@ -13,7 +13,7 @@ from spacy.tokens import Doc
 from spacy_pltag import InputError, PipelineError, Stream
 from spacy_pltag.components.store import analyses, word_tokens
 from spacy_pltag.search.beam import Search
-from spacy_pltag.stream import stream as stream_module
+from spacy_pltag.stream import reader
 from spacy_pltag.stream.steps import Word, WordTriple
 
 SENTENCE = "The athlete realized her goals were out of reach ."
@@ -241,7 +241,7 @@ def test_searches_do_not_pile_up_and_freed_ones_are_done_again(nlp):
     text, stream = "She left early.\n\n" * 40, Stream(nlp)
     before = searches()
     stream.feed(text)
-    assert 0 < searches() - before <= stream_module.KEPT_SEARCHES
+    assert 0 < searches() - before <= reader.KEPT_SEARCHES + 1
     assert annotations(stream.fork().finish()) == annotations(nlp(text))
     stream.drop()
     assert len(stream) == 0 and searches() == before

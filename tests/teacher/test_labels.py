@@ -76,7 +76,7 @@ def labelled(sample, selector, tmp_path):
     (tmp_path / "text" / "sample.txt").write_text("\n\n".join(lines), encoding="utf-8")
     selected = list(selector.select(read_library(tmp_path / "text")))
     (tmp_path / "0.labels").write_bytes(pack_shard(selected, sample))
-    srsly.write_json(tmp_path / MANIFEST, {"shards": ["0.labels"]})
+    srsly.write_json(tmp_path / MANIFEST, {"shards": ["0.labels"], "words": 1})
     return tmp_path
 
 

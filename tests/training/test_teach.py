@@ -42,7 +42,10 @@ def test_teach_labels_the_text_goes_on_from_its_shards_and_teaches_a_pipeline(
 
     run_project("train", processes=1, learn_from="labels", pipeline="pipeline", **variables)
     nlp = spacy.load(project / "pipeline")
-    assert not nlp("Some coins")[0]._.is_unknown and len(nlp.pipe_names) == 5
+    treebank = {w.lower() for s in read_sentences(project / "corpus/train.spacy") for w in s.words}
+    taught = {word.lower() for f in found for word in f.sentence.words} - treebank
+    assert taught & set(nlp.get_pipe("pltag_parser").network.lexicon.words)
+    assert len(nlp.pipe_names) == 5
     corpora = ["corpus/train.spacy", "training/en/train.joined.spacy"]
     gold, joined = (len(read_sentences(project / path)) for path in corpora)
     assert gold < joined < gold + len(found) and not (project / "training/en/fold1").exists()

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 from ...analysis import Analysis
 from ...sentences import Sentence
-from . import allennlp, conll, jsonl, pretty, ptb, tsv
+from . import allennlp, conll, jsonl, pretty, ptb, spans, tsv
 
-TEXT_FORMATS = ("pretty", "ptb", "jsonl", "tsv", "conllu", "conll09", "conll05", "allennlp")
+TEXT_FORMATS = (
+    *("pretty", "ptb", "jsonl", "tsv", "arguments"),
+    *("conllu", "conll09", "conll05", "allennlp"),
+)
 
 
 def _unnumbered(text: str, index: int) -> str:
@@ -40,12 +43,17 @@ class Writer(NamedTuple):
 
 
 def text_writer(
-    format: str, *, prefixes: bool = False, k_best: int = 0, language_model: bool = False
+    format: str,
+    *,
+    prefixes: bool = False,
+    k_best: int = 0,
+    language_model: bool = False,
+    separator: str = "\t",
 ) -> Writer:
     """The writer of one of TEXT_FORMATS. A format ignores options that it has no place for.
 
     >>> "".join(text_writer("jsonl").pieces([Sentence(["Hi"], ["UH"])]))
-    '{"words": ["Hi"], "tags": ["UH"]}\\n'
+    '{"text": "Hi", "words": ["Hi"], "tags": ["UH"]}\\n'
     """
     return {
         "pretty": Writer(partial(pretty.render, prefixes=prefixes, k_best=k_best)),
@@ -56,8 +64,23 @@ def text_writer(
             tsv.header(prefixes, language_model),
             number=tsv.number,
         ),
+        "arguments": _table(spans.render_arguments, spans.ARGUMENT_COLUMNS, separator, "frames"),
         "conllu": Writer(conll.render_conllu, number=conll.number_conllu),
         "conll09": Writer(conll.render_conll09),
         "conll05": Writer(conll.render_conll05, needs="frames"),
         "allennlp": Writer(allennlp.render, needs="frames"),
     }[format]
+
+
+def match_writer(pattern: str, separator: str = "\t") -> Writer:
+    """A table of the phrases that match a tgrep pattern."""
+    render = partial(spans.render_matches, pattern=pattern)
+    return _table(render, spans.MATCH_COLUMNS, separator, "tree")
+
+
+def _table(
+    render: Callable[..., str], columns: Iterable[str], separator: str, needs: str
+) -> Writer:
+    number = partial(tsv.number, separator=separator)
+    header = separator.join(columns) + "\n"
+    return Writer(partial(render, separator=separator), header, number=number, needs=needs)

@@ -1,39 +1,54 @@
 """The column formats of the CoNLL shared tasks, as their scorers read them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ...analysis import Analysis
 from ...frames import Frame
-from ...sentences import Sentence
+from ...sentences import Annex, Sentence
 from .common import flat_spans, printable, required, text_of
 
 _SPACE = re.compile(r"\s")
+_SENTENCE_ID = re.compile(r"^#\s*sent_id\s*=", re.M)
 
 
 def render_conllu(sentence: Analysis | Sentence) -> str:
-    """CoNLL-U. The tree, if there is one, is in the comment where Stanza puts it."""
-    size = len(sentence.words)
-    comments = [f"# text = {text_of(sentence)}"]
-    if sentence.tree is not None:
-        comments.append(f"# constituency = {sentence.tree}")
+    """CoNLL-U, in composed form. The tree, if there is one, is in the comment where Stanza puts it.
+
+    A sentence that was read from CoNLL-U keeps all that it had there.
+    """
+    size, annex = len(sentence.words), sentence.annex or Annex([], [], [], [], True)
+    comments = list(annex.comments)
+    keys = {comment.partition("=")[0].strip("# ") for comment in comments}
+    for key, value in (("text", text_of(sentence)), ("constituency", sentence.tree)):
+        if key not in keys and value is not None:
+            comments.append(f"# {key} = {value}")
+    spacing = ["_" if space else "SpaceAfter=No" for space in sentence.spaces or ()]
     columns = [
         range(1, size + 1),
         sentence.words,
-        sentence.lemmas,
-        None,
-        sentence.tags,
-        None,
+        sentence.lemmas and [" ".join(lemma.split()) for lemma in sentence.lemmas],
+        sentence.pos,
+        sentence.tags if annex.has_xpos else None,
+        sentence.morphs,
         _heads(sentence),
         sentence.deps and ["root" if dep == "ROOT" else dep for dep in sentence.deps],
-        None,
-        ["_" if space else "SpaceAfter=No" for space in sentence.spaces or ()],
+        annex.enhanced,
+        annex.misc if sentence.annex else spacing,
     ]
-    return "".join(f"{printable(line)}\n" for line in comments) + _table(columns, size)
+    lines = _table(columns, size).split("\n")
+    for before, row in reversed(annex.rows):
+        lines.insert(before, _with_tabs(row))
+    return unicodedata.normalize("NFC", "\n".join([*map(_with_tabs, comments), *lines]))
 
 
 def number_conllu(text: str, index: int) -> str:
-    return f"# sent_id = {index + 1}\n{text}"
+    return text if _SENTENCE_ID.search(text) else f"# sent_id = {index + 1}\n{text}"
+
+
+def _with_tabs(line: str) -> str:
+    return "\t".join(map(printable, line.split("\t")))
 
 
 def render_conll09(sentence: Analysis | Sentence) -> str:

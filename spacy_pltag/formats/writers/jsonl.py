@@ -6,7 +6,7 @@ from ...analysis import Analysis
 from ...frames import Argument, Frame, RoleTriple
 from ...semantics import logical_form
 from ...sentences import Sentence
-from .common import json_line, parsed, restored_tree
+from .common import json_line, origin_of, parsed, restored_tree, typed_text
 
 DIGITS = 4
 
@@ -18,8 +18,12 @@ def to_json(
     measures = analysis and analysis.measures
     formula = logical_form(sentence) if isinstance(sentence, Analysis) else None
     surprisals = sentence.lm_surprisals if isinstance(sentence, Analysis) else None
+    origin = origin_of(sentence)
     entries: dict[str, Any] = {
+        "source": origin and origin.source,
+        "text": typed_text(sentence),
         "words": sentence.words,
+        "offsets": origin and origin.offsets,
         "tags": sentence.tags,
         "tree": None if sentence.tree is None else str(sentence.tree),
         "restored_tree": restored_tree(sentence),
@@ -64,7 +68,8 @@ def _argument(arg: Argument) -> dict[str, Any]:
 
 
 def _prefix(analysis: Analysis, word: int) -> dict[str, Any]:
-    entries: dict[str, Any] = {"tree": str(analysis.prefix_tree(word))}
-    if (triples := analysis.prefix_triples(word)) is not None:
+    sentence, position = analysis.first_report(word)
+    entries: dict[str, Any] = {"tree": str(sentence.prefix_tree(position))}
+    if (triples := sentence.prefix_triples(position)) is not None:
         entries["triples"] = [triple._asdict() | candidate_entries(triple) for triple in triples]
-    return entries
+    return entries | ({"position": position} if position != word else {})

@@ -65,6 +65,7 @@ def tree_lines(tree: Tree, indent: int = 0, width: int = WIDTH) -> list[str]:
 
 
 def _prefix(analysis: Analysis, word: int) -> Iterator[str]:
+    analysis, word = analysis.first_report(word)
     title = analysis.words[word]
     if analysis.measures:
         measures = analysis.measures[word]

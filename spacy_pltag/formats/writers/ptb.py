@@ -15,5 +15,6 @@ def render(sentence: Analysis | Sentence, *, prefixes: bool = False, k_best: int
         if k_best > 1:
             trees += (reading.tree for reading in analysis.k_best(k_best)[1:])
         if prefixes:
-            trees[:0] = map(analysis.prefix_tree, range(len(analysis.words)))
+            reports = map(analysis.first_report, range(len(analysis.words)))
+            trees[:0] = (first.prefix_tree(word) for first, word in reports)
     return "".join(f"{printable(str(tree))}\n" for tree in trees) + "\n" * (prefixes or k_best > 1)

@@ -36,27 +36,34 @@ def render(
 ) -> str:
     """The rows without their first column, which `number` adds."""
     analysis, words = parsed(sentence), sentence.words
-    table, rows = analysis and analysis.predictors, []
+    rows = []
     surprisals = sentence.lm_surprisals if isinstance(sentence, Analysis) else None
     for position, (word, tag) in enumerate(zip(words, sentence.tags or [""] * len(words))):
-        cells = [str(position), _text(word), _text(tag)]
+        cells = [str(position), text_cell(word), text_cell(tag)]
         if analysis and analysis.measures:
             cells += map(cell_of, analysis.measures[position])
         else:
             cells += [""] * len(Measures._fields)
+        first, at = analysis.first_report(position) if analysis else (None, position)
+        table = first and first.predictors
         if prefixes:
-            tree = str(analysis.prefix_tree(position)) if analysis else ""
-            triples = (analysis and analysis.prefix_triples(position)) or []
-            cells += _text(tree), _text(" ".join(triple_text(triple, words) for triple in triples))
-        cells += map(cell_of, table.row(position) if table else [None] * len(Predictors._fields))
+            tree = str(first.prefix_tree(at)) if first else ""
+            triples = (first and first.prefix_triples(at)) or []
+            cells += (
+                text_cell(tree),
+                text_cell(
+                    " ".join(triple_text(triple, (first or sentence).words) for triple in triples)
+                ),
+            )
+        cells += map(cell_of, table.row(at) if table else [None] * len(Predictors._fields))
         cells.append(str(len(word)))
         cells += [cell_of(surprisals[position] if surprisals else None)] * language_model
         rows.append("\t".join(cells) + "\n")
     return "".join(rows)
 
 
-def number(rows: str, index: int) -> str:
-    return "".join(f"{index}\t{row}" for row in rows.splitlines(keepends=True))
+def number(rows: str, index: int, separator: str = "\t") -> str:
+    return "".join(f"{index}{separator}{row}" for row in rows.splitlines(keepends=True))
 
 
 def cell_of(value: float | bool | None) -> str:
@@ -65,8 +72,9 @@ def cell_of(value: float | bool | None) -> str:
     return "" if value is None else str(value).upper()
 
 
-def _text(text: str) -> str:
+def text_cell(text: str, separator: str = "\t") -> str:
     """A spreadsheet may split at commas and semicolons too, but not between quotes."""
     text = spreadsheet_safe(printable(text))
     needs_quotes = '"' in text or (len(text) > 1 and ("," in text or ";" in text))
+    needs_quotes |= text == separator
     return '"' + text.replace('"', '""') + '"' if needs_quotes else text

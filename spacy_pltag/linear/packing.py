@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..linear.table import WeightTable
+from .table import WeightTable
 
 # A weight is stored as its square root, since most are small. The largest is about 16.
 _SCALE = 32

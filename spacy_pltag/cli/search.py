@@ -1,0 +1,66 @@
+"""`pltag search`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from .options import PipelineChoice, output_option, pipeline_options
+from .output import open_output, refuse_overwriting, separator_for
+from .texts import Texts, text_options
+
+if TYPE_CHECKING:
+    from ..analysis import Analysis
+
+EXAMPLES = """\b
+Examples:
+  pltag search "VP < (NP $. NP)" novel.txt
+  pltag search "NP < (SBAR < WHNP)" treebank.mrg parsed.spacy --output relatives.csv
+"""
+_PARSED = (".spacy", ".mrg", ".ptb", ".penn", ".parse", ".tree", ".psd")
+
+
+@click.command(epilog=EXAMPLES)
+@click.argument("pattern")
+@text_options("trees")
+@output_option
+@pipeline_options
+def search(pattern: str, texts: Texts, output: str | None, pipeline: PipelineChoice) -> None:
+    """Write a table of the phrases in FILES that match the tgrep PATTERN.
+
+    Text is parsed first. Treebanks and DocBins, known by name or by --input trees, are not.
+    """
+    from ..formats.writers import match_writer
+    from ..tree_search import compiled
+
+    compiled(pattern)
+    named = {Path(path).suffix.lower() in _PARSED for path in texts.files if not texts.kind}
+    if len(named) > 1 or (texts.kind == "trees" and texts.text is not None):
+        raise click.UsageError("search text and trees in separate runs")
+    if texts.kind == "trees" or True in named:
+        refuse_overwriting(texts.files, output)
+        with open_output(output) as file:
+            pieces = match_writer(pattern, separator_for(output)).pieces(_parsed(texts))
+            file.writelines(piece.encode() for piece in pieces)
+        return
+    texts.check(output)
+
+    from .jobs import Job
+
+    texts.run(Job(pipeline, "tsv", separator=separator_for(output), pattern=pattern), output)
+
+
+def _parsed(texts: Texts) -> Iterator["Analysis"]:
+    from ..analysis import Analysis
+    from ..errors import InputError
+    from ..formats.decoding import source_name
+    from .gold import read_annotated
+
+    for path in texts.files:
+        for number, sentence in enumerate(read_annotated(path, None, texts.encoding), 1):
+            if sentence.tree is None:
+                raise InputError(f"sentence {number} has no tree", source_name(path))
+            origin = getattr(sentence, "origin", None) or (source_name(path), "", [])
+            record = {"tree": str(sentence.tree), "origin": origin}
+            yield Analysis(sentence.words, record, sentence.spaces)

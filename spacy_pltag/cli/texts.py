@@ -1,0 +1,158 @@
+"""Running a job over the texts that a command was given, with the options that say how."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, fields, replace
+from functools import wraps
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import InputError
+from .options import encoding_option
+from .output import is_file, open_output, refuse_overwriting, write_docbins
+
+if TYPE_CHECKING:
+    from ..formats.passages import Passage
+    from .jobs import Job
+
+BATCH_CHARACTERS = 10_000
+
+
+@dataclass(frozen=True)
+class Texts:
+    files: tuple[str, ...]
+    text: str | None
+    kind: str | None
+    encoding: str | None
+    text_field: str
+    id_field: str
+    processes: int
+    scheduler: str | None
+
+    def check(self, output: str | None) -> None:
+        """Refuse what can be refused before a pipeline is loaded."""
+        from ..formats.inputs import kind_of
+
+        if self.text is not None and (self.files or self.kind == "conllu"):
+            raise click.UsageError("--text cannot be combined with files or with --input conllu")
+        if self.scheduler and self.processes > 1:
+            raise click.UsageError(
+                "with --scheduler, the cluster's workers take the place of --processes"
+            )
+        refuse_overwriting(self.files, output)
+        for path in self.files:
+            kind_of(path, self.kind)
+
+    def run(self, job: "Job", output: str | None) -> None:
+        from ..formats.passages import batches
+        from .cluster import Shards, cluster_runner, fingerprint
+        from .runners import local_runner, run
+
+        if self.scheduler and (model := job.pipeline.model) and Path(model).exists():
+            job = replace(job, pipeline=replace(job.pipeline, model=os.path.abspath(model)))
+        job.check()
+        is_typed = "-" in self.files and sys.stdin is not None and sys.stdin.isatty()
+        if is_typed:
+            click.echo("Type text, and an empty line to parse it. Ctrl-D ends.", err=True)
+        shards = None
+        with ExitStack() as stack:
+            file = stack.enter_context(open_output(output))
+            if self.scheduler:
+                model = fingerprint(job)
+                shards = Shards(Path(f"{output}.shards"), job, model) if is_file(output) else None
+                runner = stack.enter_context(cluster_runner(job, self.scheduler, model, shards))
+            else:
+                runner = stack.enter_context(local_runner(job, 1 if is_typed else self.processes))
+            bar = stack.enter_context(self._progress_bar(hidden=is_typed or file.isatty()))
+            size = 1 if is_typed else BATCH_CHARACTERS
+            rendered = run(runner, batches(self._passages(), size), bar.update)
+            if job.format == "docbin":
+                write_docbins(rendered, file)
+            else:
+                for piece in job.writer.assemble(rendered):
+                    file.write(piece.encode())
+                    file.flush()
+        if shards:
+            shards.remove()
+
+    def _passages(self) -> Iterator["Passage"]:
+        from ..formats.inputs import Fields, read_passages, text_passages
+
+        keys = Fields(self.text_field, self.id_field)
+        if self.text is None:
+            return chain.from_iterable(
+                read_passages(path, self.kind, self.encoding, keys) for path in self.files
+            )
+        try:
+            self.text.encode()
+        except UnicodeEncodeError:
+            cause = "is not valid in the terminal's encoding"
+            advice = "put the text in a file and pass --encoding"
+            raise InputError(f"{cause}: {advice}", "--text") from None
+        return text_passages(self.text, self.kind or "text", "--text", keys)
+
+    def _progress_bar(self, *, hidden: bool) -> Any:
+        """It counts characters against the files' bytes, so in other scripts it finishes early."""
+        from tqdm import tqdm
+
+        from ..formats.inputs import kind_of
+
+        tqdm.monitor_interval = 0  # its thread would be running when the workers fork
+        has_size = all(
+            os.path.isfile(path) and kind_of(path, self.kind) != "conllu" for path in self.files
+        )
+        return tqdm(
+            total=sum(map(os.path.getsize, self.files)) if has_size else None,
+            unit="char",
+            unit_scale=True,
+            delay=0.5,
+            leave=False,
+            disable=hidden or None,  # None: unless standard error is a terminal
+        )
+
+
+def text_options(*more_kinds: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add the files and the options for reading them. The command gets one argument, `texts`."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @click.argument(
+            "files", nargs=-1, type=click.Path(exists=True, dir_okay=False, allow_dash=True)
+        )
+        @click.option("--text", metavar="TEXT", help="Parse this, in place of files.")
+        @click.option(
+            "--input",
+            "kind",
+            type=click.Choice(["text", "lines", "tokens", "conllu", "jsonl", *more_kinds]),
+            help="Running text; a sentence a line; the same, already tokenised; CoNLL-U's words; "
+            "or a JSON record a line. [default: text, or what the file is]",
+        )
+        @click.option("--text-field", default="text", metavar="KEY", help="A record's text.")
+        @click.option("--id-field", default="id", metavar="KEY", help="A record's id.")
+        @encoding_option
+        @click.option(
+            "--processes",
+            type=click.IntRange(1),
+            default=1,
+            metavar="N",
+            help="Use N cores. The output is the same.",
+        )
+        @click.option(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="Use a Dask cluster. With --output, an interrupted run resumes.",
+        )
+        @wraps(command)
+        def with_texts(**options: Any) -> Any:
+            texts = Texts(**{field.name: options.pop(field.name) for field in fields(Texts)})
+            if texts.text is None and not texts.files:
+                texts = replace(texts, files=("-",))
+            return command(texts=texts, **options)
+
+        return with_texts
+
+    return decorate

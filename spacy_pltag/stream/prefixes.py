@@ -1,0 +1,130 @@
+"""A sentence that a Stream is reading, with the roles of its words so far."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .. import frames as plain
+from ..boundaries.finder import OpenSentence
+from ..derivation import actions
+from ..linear.table import WeightTable
+from ..reading.predictors import PredictorTable
+from ..roles.stability import agreement, stability
+from ..roles.walk import Walk
+
+
+class _Place(NamedTuple):
+    text: str
+    i: int  # as `Token.i` in the Doc of the whole text
+    position: int  # among its sentence's words
+
+
+class Word(_Place):
+    """Stands in for a Token, since there is no Doc yet.
+
+    It is equal from one step to the next, even if a boundary moves and its position with it.
+    """
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __eq__(self, other: object) -> bool:
+        return self[:2] == other[:2] if isinstance(other, Word) else tuple(self) == other
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self[:2])
+
+
+class _WordEnds(NamedTuple):
+    role: str
+    argument: Word | None
+    predicate: Word | None
+
+
+class WordTriple(_WordEnds, plain.RoleTriple):
+    """An end not yet read is None, and the triple then has `candidates`."""
+
+    def completes(self, earlier: "WordTriple") -> bool:
+        """Whether this is an incomplete triple with what it lacked filled in."""
+        fits = all(old is None or old == new for old, new in zip(earlier, self))
+        return fits and self.is_complete and not earlier.is_complete
+
+
+class Roles(NamedTuple):
+    """What follows the parser: a walk without words, if anything does."""
+
+    blank: Walk | None
+    are_shown: bool
+    stability: WeightTable | None
+
+
+class Prefix:
+    """It only ever grows, so what it says of a word never changes."""
+
+    def __init__(self, sentence: OpenSentence, roles: Roles):
+        self.sentence, self.search, self.roles = sentence, sentence.search, roles
+        self.walk = None if roles.blank is None else roles.blank.copy()
+        self.words: list[Word] = []
+        self._undone = 0  # words that the walk still has some remains of
+        self._predictors: PredictorTable | None = None
+
+    def catch_up(self, places: Sequence[int]) -> None:
+        """Follow the search. `places` has the `Token.i` of the words that are new."""
+        for i in places:
+            self.words.append(Word(self.sentence.words[len(self.words)], i, len(self.words)))
+            if self.walk is not None:
+                self.walk.follow(self.search, self.words[-1].text)
+
+    def rewound(self, sentence: OpenSentence) -> "Prefix":
+        """A copy for the same sentence as it was earlier."""
+        other, length = Prefix(sentence, self.roles), len(sentence.words)
+        undone = self._undone + max(len(self.words) - length, 0)
+        if self.walk is not None and undone <= length + 8:
+            other.walk, other.words, other._undone = self.walk.copy(), self.words[:length], undone
+            other.walk.rewind(length)
+        return other
+
+    @property
+    def predictors(self) -> PredictorTable:
+        if self._predictors is None:
+            search, words = self.search, self.words  # and not `self`, which would make a cycle
+            self._predictors = PredictorTable(
+                lambda: [word.text for word in words],
+                lambda: search.lattice(finished=False),
+                lambda word: search.measures(word).entropy,
+                search.blank,
+            )
+        return self._predictors
+
+    def derivation(self, position: int) -> list[actions.Step]:
+        lattice = self.search.lattice(finished=False)
+        edges = lattice.best_edges(position) if self.walk is None else self.walk.path(position)
+        return lattice.derivation(edges, self.texts(position))
+
+    def texts(self, position: int) -> list[str]:
+        return self.sentence.words[: position + 1]
+
+    def triples(self, position: int) -> list[plain.Triple]:
+        if self.walk is None or not self.roles.are_shown or position < 0:
+            return []
+        return self.walk.triples(position)
+
+    def agreement(self, position: int) -> dict[WordTriple, float]:
+        shares = {} if self.walk is None else agreement(self.walk, position)
+        return {self.bind(triple): share for triple, share in shares.items()}
+
+    def stability(self, position: int) -> dict[WordTriple, float] | None:
+        """None if the pipeline has not been calibrated."""
+        table, sentence = self.roles.stability, self.sentence
+        if self.walk is None or table is None:
+            return None
+        found = stability(table, self.walk, position, sentence.words, sentence.tags)
+        return {self.bind(triple): chance for triple, chance in found.items()}
+
+    def bind(self, triple: plain.Triple, shift: int = 0) -> WordTriple:
+        """`shift` is added to the words' positions."""
+        words = (None if end is None else self.words[end] for end in triple[1:])
+        ends = (word and Word(word.text, word.i, word.position + shift) for word in words)
+        return WordTriple(triple.role, *ends).like(triple)

@@ -1,0 +1,164 @@
+"""The words that a Stream holds, the sentences that they make, and the way back through them."""
+
+import copy
+from collections import deque
+from typing import NamedTuple
+
+from ..boundaries.finder import Ended, SentenceFinder, Snapshot
+from ..boundaries.judge import stop_tag
+from ..search.beam import Search
+from .docs import EndedSentence, Entry
+from .prefixes import Prefix, Roles
+from .steps import Revision, Step
+
+# Older sentences keep only their words, and are searched again if their Doc is asked for.
+KEPT_SEARCHES = 8
+QUICK_UNDO = 16  # words; going back further reads their sentence again
+
+
+class _Moment(NamedTuple):
+    snapshot: Snapshot
+    prefixes: dict[int, Prefix]
+
+
+class Reader:
+    def __init__(self, finder: SentenceFinder, roles: Roles, splits: bool):
+        self.finder, self.roles, self.splits = finder, roles, splits
+        self.ended: list[EndedSentence] = []
+        self.entries: list[Entry] = []  # since the last settled boundary
+        self.n_dropped = self._n_dropped_words = 0
+        self._prefixes: dict[int, Prefix] = {}  # by start, for the open sentences that were shown
+        self._moments: deque[_Moment] = deque(maxlen=QUICK_UNDO)
+        self._stop = stop_tag(finder.blank)
+
+    def __len__(self) -> int:
+        return self.finder.length - self._n_dropped_words
+
+    @property
+    def dropped(self) -> tuple[int, int]:
+        return self.n_dropped, self._n_dropped_words
+
+    def utterance(self) -> tuple[list[Entry], str | None]:
+        """The words held since the caller last ended a sentence, and that sentence's `lead`."""
+        start = len(self.ended)
+        while start and self.ended[start - 1].lead is None:
+            start -= 1
+        entries = [entry for sentence in self.ended[start:] for entry in sentence.entries]
+        return entries + self.entries, self.ended[start - 1].lead if start else None
+
+    @property
+    def sentence(self) -> int:
+        return self.n_dropped + len(self.ended) + max(len(self.finder.likeliest()) - 1, 0)
+
+    @property
+    def search(self) -> Search:
+        """That of the sentence being read."""
+        return self.finder.likeliest()[-1].search if self.entries else self.finder.blank.copy()
+
+    def read(self, entry: Entry) -> Step:
+        first, word = self.finder.length - len(self.entries), self.finder.length
+        entries, previous = self.entries, self._prefix() if self.entries else None
+        before = {sentence.start for sentence in self.finder.likeliest()}
+        self._moments.append(_Moment(self.finder.snapshot(), self._prefixes))
+        ended = self.finder.push(entry.text, entry.gap, None if self.splits else False)
+        after, start = {sentence.start for sentence in self.finder.likeliest()}, first
+        for sentence in ended:
+            after.add(start)
+            start += sentence.length
+        after.discard(word)
+        revision = None
+        if previous and before != after:
+            changes = (
+                [entries[at - first].i for at in sorted(s)]
+                for s in (after - before, before - after)
+            )
+            revision = Revision(next(changes), next(changes), previous)
+        self.entries.append(entry._replace(report=self.finder.report()))
+        self._take(ended, self.finder.length)
+        return Step(self._prefix(), self.sentence, revision, self.finder.judge, self._stop)
+
+    def close(self, lead: str | None) -> None:
+        """End the sentence: at the caller's word if there is a `lead`, or else at a blank line."""
+        settled_at = self.finder.length + (lead is None)
+        self._take(self.finder.close(), settled_at)
+        self.ended[-1] = self.ended[-1]._replace(lead=lead)
+        self._moments.clear()
+
+    def undo(self, n: int) -> Entry:
+        """Take back n words, and return the first of them."""
+        length = self.finder.length - n
+        while self.ended and self.ended[-1].settled_at > length:
+            self.entries[:0] = self.ended.pop().entries
+        first = self.entries[-n]
+        del self.entries[-n:]
+        while self._moments and self._moments[-1].snapshot.length > length:
+            self._moments.pop()
+        if self._moments and self._moments[-1].snapshot.length == length:
+            self._restore(self._moments.pop())
+        else:
+            self.read_again(length)
+        return first
+
+    def read_again(self, length: int) -> None:
+        """Parse `entries`, which end after so many words of the whole text."""
+        self._moments.clear()
+        self.finder = self.finder.restored(Snapshot(length - len(self.entries), []))
+        self._prefixes = {}
+        for entry in self.entries[:]:
+            ended = self.finder.push(entry.text, entry.gap, None if self.splits else False)
+            self._take(ended, self.finder.length)
+
+    def drop(self, count: int) -> None:
+        settled_at = self.ended[count - 1].settled_at
+        self._n_dropped_words += sum(len(sentence.entries) for sentence in self.ended[:count])
+        self.n_dropped += count
+        del self.ended[:count]
+        while self._moments and self._moments[0].snapshot.length < settled_at:
+            self._moments.popleft()
+
+    def fork(self) -> "Reader":
+        other = copy.copy(self)
+        other.entries, other._moments = self.entries[:], deque(maxlen=QUICK_UNDO)
+        # A search has scratch space, so two threads cannot share even a finished one.
+        other.ended = self.ended[:-KEPT_SEARCHES]
+        other.ended += [s._replace(search=None) for s in self.ended[-KEPT_SEARCHES:]]
+        other._restore(_Moment(self.finder.snapshot(), self._prefixes))
+        return other
+
+    def resume(
+        self, ended: list[EndedSentence], entries: list[Entry], dropped: tuple[int, int]
+    ) -> None:
+        """Take up saved words. `dropped` counts the sentences and the words before them."""
+        self.ended, self.entries, (self.n_dropped, self._n_dropped_words) = ended, entries, dropped
+        self.read_again(dropped[1] + sum(len(s.entries) for s in ended) + len(entries))
+
+    def _restore(self, moment: _Moment) -> None:
+        self.finder = self.finder.restored(moment.snapshot)
+        self._prefixes = {
+            start: prefix.rewound(self.finder.open[start])
+            for start, prefix in moment.prefixes.items()
+            if start in self.finder.open
+        }
+
+    def _prefix(self) -> Prefix:
+        """The sentence that the last word seems to be in."""
+        sentence = self.finder.likeliest()[-1]
+        prefix = self._prefixes.get(sentence.start)
+        if prefix is None:
+            prefix = Prefix(sentence, self.roles)
+            # A new dict, since moments share the old one.
+            self._prefixes = {s: p for s, p in self._prefixes.items() if s in self.finder.open}
+            self._prefixes[sentence.start] = prefix
+        if behind := len(sentence.words) - len(prefix.words):
+            prefix.catch_up([entry.i for entry in self.entries[-behind:]])
+        return prefix
+
+    def _take(self, ended: list[Ended], settled_at: int) -> None:
+        for length, search in ended:
+            self.ended.append(EndedSentence(self.entries[:length], settled_at, None, search))
+            self.entries = self.entries[length:]
+            if len(self.ended) > KEPT_SEARCHES:
+                old = -KEPT_SEARCHES - 1
+                self.ended[old] = self.ended[old]._replace(search=None)
+        if ended:
+            self._prefixes = {s: p for s, p in self._prefixes.items() if s in self.finder.open}

@@ -1,0 +1,141 @@
+"""Fit what a trained pipeline needs for live text: its boundaries, endings and stable triples."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import click
+import spacy
+from spacy.language import Language
+from tqdm import tqdm
+
+from ..boundaries.layouts import Block, as_spoken, as_written, quoted_speech
+from ..boundaries.training import Text, Word, fit_judge
+from ..formats.documents.passages import PARAGRAPH, TURN
+from ..linear.packing import pack_table, unpack_table
+from ..roles.stability import fit_stability
+from ..sentences import Sentence
+from ..silver.library import read_library
+from ..silver.selection import Selected
+from ..stream.stream import find_component, require_parser
+from .assemble import save
+from .corpus import read_sentences
+from .recipe import Recipe, with_recipe
+from .reports import plain_errors
+from .selecting import make_selector
+
+WORDS = 2_400_000
+_EXCERPT = 1500  # words of a document, so that many are seen
+_SPOKEN_PROSE = 0.1  # of paragraphs, which are also learnt as dictation
+_STABILITY_SHARE = 0.08  # of the texts
+
+
+def fit_live(nlp: Language, texts: list[Text]) -> None:
+    pipeline = [component for _, component in nlp.pipeline]
+    parser = require_parser(pipeline)
+    blank = parser.search().blank()
+    with tqdm(desc="boundaries", total=sum(map(len, texts)), unit=" words", disable=None) as bar:
+        parser.judge = fit_judge(texts, blank, parser.breaks_need_space, bar.update)
+    if labeler := find_component(pipeline, "isrl_labeler"):
+        some = texts[: 1 + int(_STABILITY_SHARE * len(texts))]
+        walks = _walks(some, parser, find_component(pipeline, "pltag_reranker") or labeler)
+        labeler.stability = unpack_table(pack_table(fit_stability(walks)))
+
+
+def laid_out(documents: Iterable[tuple[str, list[Block]]], words: int) -> list[Text]:
+    """Shuffled texts from (genre, document) pairs: turns mostly as speech, and others as typed."""
+    random, texts = Random(0), list[Text]()
+    for genre, blocks in documents:
+        size = len(texts)
+        is_talk = all(block.kind == TURN for block in blocks)
+        if not is_talk or random.random() < (0.1 if genre == "meetings" else 0.3):
+            texts += as_written(blocks, random)
+        for kind, said in blocks:
+            if genre == "fiction":
+                texts.append(as_spoken(quoted_speech(said)))
+            if is_talk or (kind == PARAGRAPH and random.random() < _SPOKEN_PROSE):
+                texts.append(as_spoken(said, keeps_names=random.random() < 0.08))
+        words -= sum(map(len, texts[size:]))
+        if words <= 0:
+            break
+    texts = list(filter(None, texts))
+    random.shuffle(texts)
+    return texts
+
+
+def blocks_of(document: Selected) -> list[Block]:
+    blocks = []
+    for number, excerpts in groupby(document.excerpts, lambda excerpt: excerpt.passage):
+        words, end = [], -1
+        for excerpt in excerpts:
+            for position, word in enumerate(excerpt.words):
+                words.append(Word(word.text, " " * (word.start > end), not position))
+                end = word.end
+        blocks.append(Block(document.text.passages[number].kind, words))
+    return blocks
+
+
+def treebank_blocks(sentences: Sequence[Sentence]) -> list[Block]:
+    blocks: list[Block] = []
+    gap = ""
+    for sentence in sentences:
+        if sentence.starts_paragraph or not blocks:
+            blocks.append(Block(PARAGRAPH, []))
+        for position, word in enumerate(sentence.words):
+            blocks[-1].words.append(Word(word, gap, not position))
+            gap = " " * (not sentence.spaces or sentence.spaces[position])
+    return blocks
+
+
+def documents_of(
+    corpus: Path, text: Path, recipe: Recipe, encoding: str | None = None
+) -> Iterator[tuple[str, list[Block]]]:
+    """The treebanks that mark paragraphs, and then the text that the teacher labels last."""
+    selector, learnt = make_selector(corpus, recipe)
+    for path in learnt:
+        sentences = read_sentences(path)
+        if any(sentence.starts_paragraph for sentence in sentences[1:]):
+            blocks = treebank_blocks(sentences)
+            yield from (("treebank", blocks[at : at + 8]) for at in range(0, len(blocks), 8))
+    for document in selector.select(read_library(text, encoding), backwards=True):
+        blocks, size = blocks_of(document), 0
+        is_talk = blocks[0].kind == TURN
+        kept = [
+            b for b in blocks if is_talk or (size := size + len(b.words)) - len(b.words) < _EXCERPT
+        ]
+        yield document.text.genre, kept
+
+
+def _walks(texts: Iterable[Text], parser: Any, walker: Any) -> Iterator[Any]:
+    for text in texts:
+        starts = [position for position, word in enumerate(text) if word.starts]
+        for start, end in zip(starts, [*starts[1:], len(text)]):
+            search, walk, tags = parser.search(), walker.walk(), []
+            words = [word.text for word in text[start:end]]
+            for word in words:
+                search.push(word)
+                walk.follow(search, word)
+                tags.append(search.last_tag)
+            yield walk, words, tags
+
+
+@click.command(help=__doc__)
+@click.argument("pipeline", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("corpus", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("text", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("output", type=click.Path(file_okay=False, path_type=Path))
+@with_recipe
+@click.option("--words", type=click.IntRange(1), default=WORDS, show_default=True)
+@plain_errors()
+def main(
+    pipeline: Path, corpus: Path, text: Path, output: Path, recipe: Recipe, words: int
+) -> None:
+    nlp = spacy.load(pipeline)
+    fit_live(nlp, laid_out(documents_of(corpus, text, recipe), words))
+    save(nlp, output)
+
+
+if __name__ == "__main__":
+    main()
