@@ -161,6 +161,14 @@ commands:
         python -m spacy_pltag evaluate "${vars.work}/corpus/test.spacy"
         --model "${vars.pipeline}" --quick --speech
 
+  - name: live-text
+    help: Score sentence boundaries, turn ends and stable triples
+    script:
+      - >-
+        python -m spacy_pltag.studies.live_text "${vars.work}/corpus" "${vars.work}/assets/text"
+        --recipe "${vars.english_recipe}" --model "${vars.pipeline}" --part test
+        --output "${vars.work}/metrics/live_text.json"
+
   - name: reading-times
     help: Regress the Natural Stories reading times on the difficulty measures
     script:

@@ -5,7 +5,7 @@ import re
 
 from ..frames import is_core
 
-PREDICTED, SLOT = "#d96c00", "#0e96a6"
+PREDICTED, SLOT, MARKED = "#d96c00", "#0e96a6", "#d6369b"
 FONT = "system-ui,-apple-system,'Segoe UI',Roboto,'Liberation Sans',sans-serif"
 
 _LONGEST_WORD = 32

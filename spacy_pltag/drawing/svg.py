@@ -1,13 +1,13 @@
 """Trees as SVG. Lines and text take the page's text colour, so they suit light and dark themes."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Protocol
 
-from .markup import FONT, PREDICTED, SLOT, escape, shorten
+from .markup import FONT, MARKED, PREDICTED, SLOT, escape, shorten
 
 _ROW, _MARGIN, _GAP = 40, 14, 14
-_LABEL_SIZE, _WORD_SIZE = 13, 15
+_LABEL_SIZE, _WORD_SIZE, _NOTE_SIZE, _NOTE_ROW = 13, 15, 12, 15
 _HALF_HEIGHT = 10  # of the box round a label
 _SMALLEST_SCALE = 0.6  # a tree that would have to shrink more to fit scrolls instead
 
@@ -28,10 +28,23 @@ class Drawable(Protocol):
     def walk(self) -> Iterator["Drawable"]: ...
 
 
-def draw_tree(tree: Drawable) -> str:
-    """A predicted node is filled and dashed in orange, and an open slot is outlined in teal."""
-    places, width = _lay_out(tree)
+def draw_tree(
+    tree: Drawable, notes: Mapping[int, Sequence[str]] | None = None, marked: Container[int] = ()
+) -> str:
+    """Draw a tree. A predicted node is dashed in orange, and an open slot is outlined in teal.
+
+    Args:
+        tree: Any tree, finished or not.
+        notes: Lines of text to put under some slots, by the `id` of the node.
+        marked: The `id` of each node to highlight.
+
+    Returns:
+        An `<svg>` element, in ASCII.
+    """
+    notes = notes or {}
+    places, width = _lay_out(tree, notes)
     baseline = max(y for _, y in places.values()) + _ROW - 4
+    remarks, highlights, bottom = [], [], baseline
     plain, predicted, slots = _Layer(), _Layer(), _Layer()
     leaders, tags, words = [], [], []
 
@@ -44,6 +57,14 @@ def draw_tree(tree: Drawable) -> str:
             to_x, to_y = places[id(child)]
             layer(child).lines.append(f"M{x} {y + _HALF_HEIGHT}L{to_x} {to_y - _HALF_HEIGHT}")
         label = _text(x, y + 5, node.marked_label)
+        for line, note in enumerate(notes.get(id(node), ()), 1):
+            remarks.append(_text(x, y + _HALF_HEIGHT + line * _NOTE_ROW, note))
+            bottom = max(bottom, y + _HALF_HEIGHT + line * _NOTE_ROW)
+        if id(node) in marked:
+            half = _label_width(node) // 2 + 5
+            highlights.append(
+                f'<rect x="{x - half}" y="{y - 13}" width="{2 * half}" height="26" rx="7"/>'
+            )
         if node.word is not None:
             tags.append(label)
             leaders.append(f"M{x} {y + _HALF_HEIGHT}V{baseline - _WORD_SIZE}")
@@ -56,12 +77,14 @@ def draw_tree(tree: Drawable) -> str:
                 f'<rect x="{x - half}" y="{y - _HALF_HEIGHT}" width="{2 * half}" '
                 f'height="{2 * _HALF_HEIGHT}" rx="{4 if node.is_slot else _HALF_HEIGHT}"/>'
             )
-    height = baseline + _MARGIN - 4
+    height = bottom + _MARGIN - 4
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="Syntax tree" '
         f'width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
         f'style="max-width:100%;min-width:{round(width * _SMALLEST_SCALE)}px;height:auto" '
         f'font-family="{FONT}" font-size="{_LABEL_SIZE}" text-anchor="middle" fill="currentColor">'
+        + _group("marked", f'fill="{MARKED}" fill-opacity=".22" stroke="{MARKED}"', highlights)
+        + _group("notes", f'fill="{SLOT}" font-size="{_NOTE_SIZE}"', remarks)
         + plain.draw("phrases", "currentColor", 'stroke-opacity=".45"', 0)
         + predicted.draw("predicted", PREDICTED, 'stroke-dasharray="4 3"', 0.14)
         + slots.draw("slots", SLOT, 'stroke-width="1.5"', 0)
@@ -69,6 +92,10 @@ def draw_tree(tree: Drawable) -> str:
         f'stroke-dasharray="1 3"/><g class="tags" opacity=".65" font-size="12">{"".join(tags)}</g>'
         f'<g class="words" font-size="{_WORD_SIZE}">{"".join(words)}</g></svg>'
     )
+
+
+def _group(name: str, style: str, parts: list[str]) -> str:
+    return f'<g class="{name}" {style}>{"".join(parts)}</g>' if parts else ""
 
 
 class _Layer:
@@ -90,7 +117,9 @@ class _Layer:
         )
 
 
-def _lay_out(tree: Drawable) -> tuple[dict[int, tuple[int, int]], int]:
+def _lay_out(
+    tree: Drawable, notes: Mapping[int, Sequence[str]]
+) -> tuple[dict[int, tuple[int, int]], int]:
     """Each node's centre, by its id, and the whole width. Every leaf or slot has its own column."""
     places = {id(tree): (0, _MARGIN)}
     edge = needed = 0
@@ -101,7 +130,8 @@ def _lay_out(tree: Drawable) -> tuple[dict[int, tuple[int, int]], int]:
         for child in node.children:
             places[id(child)] = 0, y + _ROW
         if not node.children:
-            column = max(needed, _width(node.word or "", _WORD_SIZE)) + _GAP
+            widths = [_width(note, _NOTE_SIZE) for note in notes.get(id(node), ())]
+            column = max(needed, _width(node.word or "", _WORD_SIZE), *widths) + _GAP
             places[id(node)] = edge + column // 2, y
             edge, needed = edge + column, 0
     for node in reversed(nodes):

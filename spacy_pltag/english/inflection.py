@@ -1,5 +1,6 @@
 """English's irregular verbs and nouns, of which any treebank lacks some."""
 
+import re
 from functools import lru_cache
 
 # Each lemma, and then its forms.
@@ -67,3 +68,17 @@ def irregular_lemma(word: str, tag: str) -> str | None:
         if word.startswith(prefix) and (lemma := lemmas.get(word[len(prefix) :])):
             return prefix + lemma
     return None
+
+
+def possible_lemmas(word: str) -> set[str]:
+    """More than the right one, which serves for looking a word up in a list.
+
+    >>> {"deny", "know"} <= possible_lemmas("denied") | possible_lemmas("knew")
+    True
+    """
+    found = {word, irregular_lemma(word, "VBD") or word}
+    for ending in ("s", "es", "ed", "ing"):
+        if word.endswith(ending):
+            stem = word.removesuffix(ending)
+            found |= {stem, f"{stem}e", re.sub("i$", "y", stem), re.sub(r"(.)\1$", r"\1", stem)}
+    return found

@@ -27,10 +27,31 @@ class SemanticLexicon:
     possessors: frozenset[str]
     possessive_marks: frozenset[str]
     conjunctions: frozenset[str]
+    nominals: frozenset[str]
+    finite: frozenset[str]
+    questions: frozenset[str]
+    inversions: frozenset[str]
     determiners: dict[str, str]  # to "exists", "the", "all" or "no"
     pronouns: dict[str, list[str]]  # to a quantifier and a noun
     modals: dict[str, str]  # the full forms of contracted ones
     negations: frozenset[str]
+    correlatives: frozenset[str]  # open a coordination
+    disjunctions: frozenset[str]
+    denying_conjunctions: frozenset[str]  # negate the conjunct after them
+    collective_links: frozenset[str]  # take a coordination whole
+    denying_links: frozenset[str]
+    open_links: frozenset[str]  # leave it open whether their clause is true
+    conditionals: dict[str, str]  # to "condition" or "exception"
+    inverting: frozenset[str]  # auxiliaries that open a condition: "had I known"
+    modal_operators: dict[str, str]  # to "wide", or "narrow" if a negation after them scopes over
+    hedges: frozenset[str]  # adverbs that work as modals do
+    privatives: frozenset[str]  # adjectives that take back their noun: "a fake gun"
+    # Lemmas, by what they say of a clause that is their argument. Any other leaves it open.
+    factive: frozenset[str]  # a finite one is true
+    implicative: frozenset[str]  # any other is true
+    averting: frozenset[str]  # any other is false
+    doubting: frozenset[str]
+    asking: frozenset[str]  # "if" after them opens a question
     after_false_negation: frozenset[str]  # "not only" denies nothing
     silent: frozenset[str]  # add nothing as auxiliaries, or at the start of a clause
 

@@ -1,34 +1,23 @@
 """From referents and roles to a formula."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import islice, product
 
 from ..english.lexicon import SemanticLexicon
-from ..frames import Triple
+from ..frames import Triple, is_core
 from ..words import normalise
-from .formula import ALL, EXISTS, NO, Conjunct, Formula, Term, symbol
-from .meanings import DEFINITE, Meaning, Reader
+from .commitment import CONDITIONS, Commitment, commitment
+from .coordination import Coordinator
+from .formula import ALL, EXISTS, Conjunct, Formula, Term, predicate_name, symbol
+from .meanings import DEFINITE, Reader
+from .placement import Placed, Placement, described
 from .referents import Function, Referent, resolve
-from .roles import place_roles
-from .scoping import MAX_NESTING, Box, Boxes, Position
+from .roles import Role, place_roles
+from .scoping import Boxes
 
 _NEGATION, _RELATIVE, _REST_OF_VERB = "ARGM-NEG", "R-", "C-V"
-# Each definite that takes widest scope is one more level of recursion for nltk.sem.
-_MAX_WIDE = 100
-
-
-@dataclass(eq=False, slots=True)
-class _Placed:
-    """A referent, with its place in the formula."""
-
-    referent: Referent
-    meaning: Meaning
-    host: "_Placed | None"
-    position: Position
-    box: Box
-    term: Term | None = None
-    is_property: bool = False  # it describes its host's term, and has none of its own
-    is_pinned: bool = False  # its variable would lose an operator if it were bound further out
+_MAX_PAIRS = 2000  # that one role or link gives between two coordinations
+_MOOD = -1  # stands for the word that opens the world of a question or a command
 
 
 class Composition:
@@ -45,21 +34,34 @@ class Composition:
         self.lexicon, self.finished = lexicon, finished
         self.boxes = Boxes()
         self.quantifiers: dict[Term, str] = {}
-        self.wide = 0
+        self.phrases: dict[Referent, Placed] = {}  # hosts first
         self._read(root, triples)
 
     def formula(self) -> Formula:
         self._name_terms()
+        self._list_names()
+        placement = Placement(self.phrases, self.boxes, self.quantifiers, self.words, self.lexicon)
         for phrase in self.phrases.values():
-            self._assign_boxes(phrase)
+            placement.place_below(phrase)
         for phrase in self.phrases.values():
             self._describe(phrase)
         for name, predicate, argument in self.roles:
             filler = self.phrases[argument]
-            self._relate(symbol(name), self.phrases[predicate], filler)
+            if not self._stands_apart(filler):
+                self._relate(symbol(name), self.phrases[predicate], filler)
         return self.boxes.formula(self.quantifiers)
 
     def _read(self, root: Referent, triples: Sequence[Triple]) -> None:
+        lexicon, words = self.lexicon, self.words
+        operators = lexicon.negations | lexicon.hedges
+        is_joining = {
+            t.argument
+            for t in triples
+            if t.argument is not None
+            and not is_core(t.role)
+            and words[t.argument]
+            in lexicon.correlatives | lexicon.denying_conjunctions | lexicon.disjunctions
+        }
         negations = {t.argument for t in triples if t.role == _NEGATION} - {None}
         triples = [
             triple
@@ -67,177 +69,235 @@ class Composition:
             if triple.role not in (_NEGATION, _REST_OF_VERB)
             and not triple.role.startswith(_RELATIVE)
             and (triple.is_complete or not self.finished)
+            and triple.argument not in is_joining
+            and (triple.argument is None or words[triple.argument] not in operators)
         ]
         referents = resolve(root, {triple.predicate for triple in triples} - {None})
-        self.roles = place_roles(triples, referents, len(self.words), self.lexicon)
+        roles = place_roles(triples, referents, len(words), lexicon)
+        for clause in root.dependents if words and words[-1].startswith("?") else ():
+            clause.is_question |= clause.label in lexicon.clauses
+
+        def is_operator(referent: Referent) -> bool:
+            word = referent.word
+            return word is not None and (word in negations or words[word] in operators)
+
+        coordinator = Coordinator(words, lexicon, roles, self.finished)
+        coordinator.group(root, is_operator)
+        coordinator.distribute(root)
+        self._spread(roles, set(root.subtree()))
+        reader = Reader(words, lexicon, self.in_roles)
+        for referent in reversed(root.subtree()):
+            reader.read(referent, is_negation=referent.word in negations)
+        self._place(root, reader)
+
+    def _spread(self, roles: list[Role], referents: set[Referent]) -> None:
+        """A coordination's role is each of its branches'."""
+        self.roles = [
+            Role(name, *pair)
+            for name, predicate, argument in roles
+            if predicate in referents and argument in referents
+            for pair in islice(product(predicate.leaves(), argument.leaves()), _MAX_PAIRS)
+            if pair[0] is not pair[1]
+        ]
+        self.roles = list(dict.fromkeys(self.roles))
         self.predicates = {role.predicate for role in self.roles}
         self.arguments = {role.argument for role in self.roles}
-        self.pairs = {(role.predicate, role.argument) for role in self.roles}
+        self.pairs = {role[1:] for role in self.roles}
+        self.core_pairs = {role[1:] for role in self.roles if is_core(role.name)}
         self.in_roles = self.predicates | self.arguments
-        reader = Reader(self.words, self.lexicon, self.in_roles)
-        for referent in reversed(referents):
-            reader.read(referent, is_negation=referent.word in negations)
-        self.phrases: dict[Referent, _Placed] = {}  # hosts first
-        stack: list[tuple[Referent, _Placed | None]] = [(root, None)]
+
+    def _place(self, root: Referent, reader: Reader) -> None:
+        stack: list[tuple[Referent, Placed | None, Placed | None]] = [(root, None, None)]
         while stack:
-            referent, host = stack.pop()
-            word = len(self.words) if referent.word is None else referent.word
-            position = word, len(self.phrases)
-            phrase = _Placed(referent, reader.meanings[referent], host, position, self.boxes.top)
-            self.phrases[referent] = phrase
-            stack += [(dependent, phrase) for dependent in reversed(referent.dependents)]
+            referent, host, group = stack.pop()
+            word = referent.leaves()[0].word if referent.branches else referent.word
+            position = len(self.words) if word is None else word, len(self.phrases)
+            marks = (
+                (group.function, group.links, group.auxiliaries)
+                if group
+                else (referent.function, [], [])
+            )
+            phrase = self.phrases[referent] = Placed(
+                *(referent, reader.meanings[referent], host, position, self.boxes.top, marks[0]),
+                *(marks[1] + referent.links, marks[2] + referent.auxiliaries),
+            )
+            if host and not group:
+                pair = host.referent.leaves()[0], referent.leaves()[0]
+                how = {
+                    "is_argument": pair in self.core_pairs,
+                    "is_adjunct": pair in self.pairs,
+                    "is_relative": pair[::-1] in self.pairs,
+                }
+                phrase.commitment = commitment(referent, pair[0], self.words, self.lexicon, **how)
+                if (
+                    phrase.commitment in CONDITIONS
+                    and host.referent.label not in self.lexicon.clauses
+                ):
+                    phrase.commitment = Commitment.ENTERTAINED
+            elif group:
+                phrase.commitment = group.commitment
+            stack += [(branch, host, phrase) for branch in reversed(referent.branches)]
+            stack += [(dependent, phrase, None) for dependent in reversed(referent.dependents)]
 
     def _name_terms(self) -> None:
         """Number the variables as they arose, so that they keep their names from word to word."""
-        owners = []
+        owners: list[tuple[int, Placed, int | None]] = []
         for phrase in self.phrases.values():
             if phrase.host is not None:
                 phrase.is_property = self._is_property(phrase, phrase.host)
-                owners += [phrase] * (not phrase.is_property)
-        for phrase in sorted(owners, key=lambda phrase: phrase.referent.start):
-            referent, meaning = phrase.referent, phrase.meaning
+                start = phrase.referent.start
+                owners += [(start if w == _MOOD else w, phrase, w) for w in self._openers(phrase)]
+                if not (phrase.is_property or phrase.referent.branches):
+                    owners.append((start, phrase, None))
+        for _, phrase, opener in sorted(owners, key=lambda owner: owner[0]):
+            referent, meaning, number = phrase.referent, phrase.meaning, len(self.quantifiers) + 1
             is_event = referent.label in self.lexicon.clauses or referent in self.predicates
-            if meaning.is_name and meaning.quantifier in ("", DEFINITE):
-                phrase.term = Term(symbol(meaning.noun), "constant", referent.word)
-                continue
-            number = len(self.quantifiers) + 1
-            if is_event:
-                phrase.term = Term(f"e{number}", "event", referent.word)
-            else:
-                phrase.term = Term(f"x{number}", "entity", referent.word)
             is_known = is_event or meaning.quantifier or referent.word is not None or self.finished
-            self.quantifiers[phrase.term] = EXISTS if is_known else f"Q{number}"
+            if opener is not None:
+                word = referent.start if opener == _MOOD else opener
+                phrase.worlds[opener] = Term(f"w{number}", "world", word)
+                self.quantifiers[phrase.worlds[opener]] = EXISTS
+            elif meaning.is_name and meaning.quantifier in ("", DEFINITE):
+                phrase.term = Term(symbol(meaning.noun), "constant", referent.word)
+            else:
+                kind = ("e", "event") if is_event else ("x", "entity")
+                phrase.term = Term(f"{kind[0]}{number}", kind[1], referent.word)  # type: ignore[arg-type]
+                self.quantifiers[phrase.term] = EXISTS if is_known else f"Q{number}"
         for phrase in self.phrases.values():
             if phrase.is_property and phrase.host:
                 phrase.term = phrase.host.term
 
-    def _is_property(self, phrase: _Placed, host: _Placed) -> bool:
+    def _list_names(self) -> None:
+        """Nothing is said of "Ann or Bo" by themselves, so they are only related."""
+        for group in next(iter(self.phrases)).dependents:
+            first, *others = (self.phrases[leaf] for leaf in group.leaves())
+            is_name = [p.term and p.term.kind == "constant" for p in (first, *others)]
+            if others and all(is_name) and self.in_roles.isdisjoint(group.leaves()):
+                name = "Nor" if group.is_denied else "Or" if group.is_disjunction else "And"
+                group.is_denied = group.is_disjunction = False
+                for other in others:
+                    self._relate(name, first, other)
+
+    def _openers(self, phrase: Placed) -> list[int]:
+        """The words that put a phrase, or the clause that it hedges, in another world."""
+        referent, host, lexicon = phrase.referent, phrase.host, self.lexicon
+        if phrase.meaning.is_hedge and phrase.is_property and referent.word is not None:
+            return [referent.word] if host and host.referent.label in lexicon.clauses else []
+        said = {w: lexicon.modals.get(self.words[w], self.words[w]) for w in referent.auxiliaries}
+        modals = [word for word, name in said.items() if name in lexicon.modal_operators]
+        return [_MOOD] * (referent.is_question or self._is_command(phrase)) + modals
+
+    def _is_command(self, phrase: Placed) -> bool:
+        """A main clause with a bare verb and no subject. A lone verb phrase is a fragment."""
+        referent = phrase.referent
+        if (
+            phrase.host is None
+            or phrase.host.host is not None
+            or referent.function is Function.CONJUNCT
+        ):
+            return False
+        first, clause = referent.leaves()[0], referent
+        said = {self.words[word] for word in [*referent.auxiliaries, *first.auxiliaries]}
+        while clause.branches and all(
+            d.function is not Function.SUBJECT for d in clause.dependents
+        ):
+            clause = clause.branches[0]
+        has_subject = any(d.function is Function.SUBJECT for d in clause.dependents)
+        is_bare = first.tag == "VB" and said <= {"do"} and not phrase.links
+        return is_bare and not has_subject and max(first.depths.values(), default=0) > 1
+
+    def _is_property(self, phrase: Placed, host: Placed) -> bool:
         referent, meaning = phrase.referent, phrase.meaning
-        if referent in self.in_roles or referent.links or host.host is None:
+        if referent.branches:
+            return False
+        if referent in self.in_roles or phrase.links or host.host is None:
             return False
         if referent.label in self.lexicon.particles:
             return True
-        if referent.function is Function.CONJUNCT:
-            return host.is_property
         is_negation = meaning.is_negative and not meaning.noun and referent.word is not None
-        is_modifier = referent.function in (Function.MODIFIER, Function.FRONTED)
+        is_modifier = phrase.function in (Function.MODIFIER, Function.FRONTED)
         is_quantified = meaning.quantifier == ALL
         return is_negation or (
             is_modifier and referent.label in self.lexicon.properties and not is_quantified
         )
 
-    def _assign_boxes(self, host: _Placed) -> None:
-        """In a clause, operators take scope from left to right, and all of them over the event."""
-        is_clause = host.referent.label in self.lexicon.clauses
-        box = host.box
-        openings: list[tuple[int, Box]] = []  # each operator's first word and the box outside it
-        innermost = []
-        for referent in host.referent.dependents:
-            phrase = self.phrases[referent]
-            if referent.function is Function.CONJUNCT:
-                outside = (outer for start, outer in openings if start >= referent.site_start)
-                self._open(phrase, next(outside, box))
-            elif (inner := self._open(phrase, box)) is not box and is_clause:
-                openings.append((referent.start, box))
-                box, host.is_pinned = inner, True
-                if phrase.is_property and host.term in self.quantifiers and host.term:
-                    self.quantifiers[host.term] = NO
-            elif inner is box and (phrase.is_property or self._has_operator(referent)):
-                innermost.append(phrase)
-        for phrase in (host, *innermost):
-            phrase.box = box
-
-    def _has_operator(self, clause: Referent) -> bool:
-        """Such a clause must be in its host's scope, or no box would see both their events."""
-        meanings = (self.phrases[dependent].meaning for dependent in clause.dependents)
-        is_clause = clause.label in self.lexicon.clauses
-        return is_clause and any(m.is_negative or m.quantifier == ALL for m in meanings)
-
-    def _open(self, phrase: _Placed, box: Box) -> Box:
-        """Put a phrase in `box`, or under its operators there. Returns what they have in scope."""
-        meaning, term = phrase.meaning, phrase.term
-        assert term is not None
-        phrase.box = box
-        is_universal = meaning.quantifier == ALL and not phrase.is_property
-        if not is_universal and not meaning.is_negative:
-            is_definite = meaning.quantifier == DEFINITE or term.kind == "constant"
-            if is_definite and box.depth and not phrase.is_property and self.wide < _MAX_WIDE:
-                phrase.box, self.wide = self.boxes.top, self.wide + 1
-            return box
-        if box.depth + is_universal + meaning.is_negative > MAX_NESTING:
-            for name in ["Not"] * meaning.is_negative + ["All"] * is_universal:
-                self.boxes.add(Conjunct(name, (term,)), box, phrase.position)
-            return box
-        if meaning.is_negative:
-            phrase.box = box = self.boxes.negate(box, phrase.position)
-        if is_universal:
-            phrase.box, box = self.boxes.universal(term, box, phrase.position)
-        if not phrase.is_property and term in self.quantifiers:
-            self.quantifiers[term], phrase.is_pinned = ALL if is_universal else NO, True
-        return box
-
-    def _describe(self, phrase: _Placed) -> None:
+    def _describe(self, phrase: Placed) -> None:
         """The conjuncts that a phrase's own words give."""
-        referent, term, host = phrase.referent, phrase.term, phrase.host
+        referent, term, host, lexicon = phrase.referent, phrase.term, phrase.host, self.lexicon
         if term is None or host is None:
             return
         expected = referent.slot.anchor if referent.slot else ""
-        said = [self.words[word] for word in referent.auxiliaries]
-        names = [self.lexicon.modals.get(w, w) for w in said if w not in self.lexicon.silent]
-        if phrase.meaning.noun and (phrase.is_property or term.kind != "constant"):
+        said = [lexicon.modals.get(self.words[w], self.words[w]) for w in phrase.auxiliaries]
+        names = [w for w in said if w not in lexicon.silent and w not in lexicon.modal_operators]
+        is_conditional = phrase.meaning.noun in ("only", "even") and self._is_before_if(referent)
+        if (
+            phrase.meaning.noun
+            and not is_conditional
+            and (phrase.is_property or term.kind != "constant")
+        ):
             names.append(phrase.meaning.noun)
-        conjuncts = [Conjunct(_predicate(name), (term,)) for name in names]
+        conjuncts = [described(name, term, phrase.box) for name in names]
         if phrase.is_property and expected:
-            conjuncts.append(Conjunct(_predicate(expected), (term,), is_predicted=True))
+            conjuncts.append(Conjunct(predicate_name(expected), (term,), is_predicted=True))
         is_foreseen = referent.slot is None or term.kind == "event"
-        if term.word is None and is_foreseen and not (phrase.is_property or self.finished):
+        is_unread = referent.word is None and not self.finished
+        if (
+            is_unread
+            and is_foreseen
+            and (not phrase.is_property or referent.function is Function.CONJUNCT)
+        ):
             conjuncts.append(Conjunct(f"_{term.name[1:]}", (term,)))
         for conjunct in conjuncts:
             self.boxes.add(conjunct, phrase.box, phrase.position)
-        if not phrase.is_property:
-            self._link(phrase, host, expected)
+        if not (phrase.is_property or self._stands_apart(phrase)):
+            for governor in host.referent.leaves()[:_MAX_PAIRS]:
+                self._link(phrase, self.phrases[governor], expected)
 
-    def _link(self, phrase: _Placed, host: _Placed, expected: str) -> None:
+    def _is_before_if(self, referent: Referent) -> bool:
+        return referent.word is not None and self.words[referent.word + 1 :][:1] == ["if"]
+
+    def _stands_apart(self, phrase: Placed) -> bool:
+        """A condition or a denied clause is joined to its host by an operator, and nothing else."""
+        is_clause = phrase.referent.label in self.lexicon.clauses
+        return phrase.commitment in CONDITIONS or (
+            phrase.commitment is Commitment.DENIED and is_clause
+        )
+
+    def _link(self, phrase: Placed, host: Placed, expected: str) -> None:
         """Relate a phrase to its host by its preposition or, if it has no role, by its function."""
         referent, is_clause = phrase.referent, phrase.referent.label in self.lexicon.clauses
         silent = self.lexicon.silent if is_clause else ()
-        links = [self.words[word] for word in referent.links if self.words[word] not in silent]
-        is_conjunct = referent.function is Function.CONJUNCT
-        governor = host.host if is_conjunct and host.host else host
+        links = [self.words[word] for word in phrase.links if self.words[word] not in silent]
         if links or expected:
-            self._relate(_predicate(" ".join(links) or expected), governor, phrase, not links)
-        has_role = referent in self.arguments or (referent, host.referent) in self.pairs
-        if is_conjunct:
-            conjunction = phrase.meaning.conjunction or "and"
-            if conjunction not in silent:
-                self._relate(_predicate(conjunction), host, phrase)
-        elif not (links or expected or has_role or host.term is None):
-            self._relate(referent.function.value, host, phrase)
+            name = " ".join(links).replace("without", "with") or expected
+            self._relate(predicate_name(name), host, phrase, not links)
+        elif not (
+            referent in self.arguments
+            or (referent, host.referent) in self.pairs
+            or host.term is None
+        ):
+            self._relate(phrase.function.value, host, phrase)
 
-    def _relate(
-        self, name: str, first: _Placed, second: _Placed, is_predicted: bool = False
-    ) -> None:
-        assert second.term is not None
+    def _relate(self, name: str, first: Placed, second: Placed, is_predicted: bool = False) -> None:
+        if second.term is None:
+            return
         if first.term is None:  # the root: a fragment such as "On Monday"
             conjunct = Conjunct(name, (second.term,), is_predicted)
         else:
             conjunct = Conjunct(name, (first.term, second.term), is_predicted)
-        if second.box.sees(first.box):
-            box = second.box
-        elif first.box.sees(second.box) or not second.is_pinned:
+        inner = second.floor if second.floor and second.floor.sees(second.box) else second.box
+        if inner.sees(first.box):
+            box = inner
+        elif first.box.sees(inner) or not second.is_pinned:
             box = first.box
         elif not _owner(first).is_pinned:
-            box = second.box
+            box = inner
         else:
             return  # neither operator has the other in its scope, so no box sees both variables
         self.boxes.add(conjunct, box, second.position)
 
 
-def _owner(phrase: _Placed) -> _Placed:
+def _owner(phrase: Placed) -> Placed:
     while phrase.is_property and phrase.host:
         phrase = phrase.host
     return phrase
-
-
-def _predicate(word: str) -> str:
-    return symbol(symbol(word).capitalize())

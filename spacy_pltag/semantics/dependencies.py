@@ -10,6 +10,7 @@ _FUNCTIONS = {
     **dict.fromkeys(["obj", "iobj", "ccomp", "xcomp"], Function.OBJECT),
     **dict.fromkeys(["conj", "parataxis"], Function.CONJUNCT),
 }
+_SHARED = ("nsubj", "csubj", "aux", "case", "mark", "advmod", "advcl", "det")
 
 
 def from_dependencies(tags: Sequence[str], heads: Sequence[int], deps: Sequence[str]) -> Referent:
@@ -22,7 +23,6 @@ def from_dependencies(tags: Sequence[str], heads: Sequence[int], deps: Sequence[
     ]
     referents.append(Referent(TOP, Function.MODIFIER, 0))  # at index -1, the head of a root
     hosts = set(heads)
-    subjects = {head: word for word, head in enumerate(heads) if relations[word] == "nsubj"}
     for word, (head, relation) in enumerate(zip(heads, relations)):
         host, is_bare = referents[head], word not in hosts and head >= 0
         if is_bare and relation in ("case", "mark") and word < head:
@@ -34,9 +34,23 @@ def from_dependencies(tags: Sequence[str], heads: Sequence[int], deps: Sequence[
             referents[heads[head]].dependents.append(referents[word])
         else:
             host.dependents.append(referents[word])
-        if head in subjects and word not in subjects:
-            referents[word].site_start = subjects[head] + 1  # a conjunct shares that subject
+    _set_depths(referents, heads, relations)
     return referents[-1]
+
+
+def _set_depths(referents: list[Referent], heads: list[int], relations: list[str]) -> None:
+    """A conjunct shares a subject, auxiliary or preposition, unless it has one of its own."""
+    own = {
+        (heads[head], relations[word])
+        for word, head in enumerate(heads)
+        if head >= 0 and relations[head] == "conj"
+    }
+    for word, (head, relation) in enumerate(zip(heads, relations)):
+        is_shared = relation in _SHARED and own.isdisjoint([(head, relation), (head, "nsubj")])
+        depth = (
+            1 if relation in ("conj", "cc", "parataxis") else 0 if is_shared and word < head else 2
+        )
+        referents[word].depth = referents[head].depths[word] = depth
 
 
 def _promote_copulas(heads: list[int], relations: list[str]) -> list[int]:

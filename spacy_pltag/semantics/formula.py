@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
 EXISTS, ALL, NO = "exists", "all", "no"
-AND, NOT, IMPLIES = "&", "-", "->"
+AND, OR, NOT, IMPLIES = "&", "|", "-", "->"
 
 _ASCII_SYMBOLS = re.compile(r"[^0-9A-Za-z\x80-\U0010ffff]+")
 # What nltk.sem would read as a variable or an operator.
@@ -19,7 +19,7 @@ class Term(NamedTuple):
     """A variable, or the constant for a name. `word` is its head word: None until that is read."""
 
     name: str
-    kind: Literal["event", "entity", "constant"]
+    kind: Literal["event", "entity", "world", "constant"]
     word: int | None
 
     def __str__(self) -> str:
@@ -40,14 +40,14 @@ class Conjunct(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Scope:
-    """A conjunction, a negated conjunction, or an implication from its first part to its second."""
+    """A conjunction, its negation, a disjunction, or an implication between two parts."""
 
     operator: str = AND
     parts: list["Conjunct | Scope"] = field(default_factory=list)
     bindings: list[tuple[str, Term]] = field(default_factory=list)  # quantifier and variable
 
     def __str__(self) -> str:
-        text = f" {IMPLIES if self.operator == IMPLIES else AND} ".join(map(str, self.parts))
+        text = f" {AND if self.operator == NOT else self.operator} ".join(map(str, self.parts))
         text = f"({text})" if len(self.parts) > 1 else text or "True"
         binders = [
             f"{quantifier} {' '.join([variable.name for _, variable in bindings])}."
@@ -100,3 +100,7 @@ def symbol(text: str) -> str:
         first = text[:1] or " "
         return symbol(unicodedata.name(first, f"U {ord(first):04X}").capitalize())
     return name + "_" if _RESERVED.fullmatch(name) else name
+
+
+def predicate_name(word: str) -> str:
+    return symbol(symbol(word).capitalize())

@@ -1,4 +1,4 @@
-"""What closed-class words do to the phrases they are in: quantify, negate, name and conjoin."""
+"""What closed-class words do to the phrases they are in: quantify, negate, hedge and name."""
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Meaning:
     quantifier: str = ""
     is_negative: bool = False  # brings a negation to its host
     is_name: bool = False
-    conjunction: str = ""  # what joins it to its host, if it is a conjunct
+    is_hedge: bool = False
 
 
 class Reader:
@@ -45,46 +45,37 @@ class Reader:
             meaning.quantifier = DEFINITE
         if referent.tag in lexicon.possessors:
             referent.function = Function.POSSESSOR
+        meaning.is_hedge = word in lexicon.hedges and referent.tag not in lexicon.names
         if referent.dependents:
-            self._conjoin(referent)
             self._absorb(referent, meaning)
+            self._take_whole(referent, meaning, word)
+        if meaning.is_negative and meaning.noun in ("one", "longer"):
+            meaning.noun = "person" if meaning.noun == "one" else ""
 
     def _denies(self, negation: Referent) -> bool:
         after = (negation.word or 0) + 1
         return self.lexicon.after_false_negation.isdisjoint(self.words[after : after + 1])
 
-    def _conjoin(self, host: Referent) -> None:
-        """A conjunction marks what stands on its far side from the head, and the list before it."""
-        head = len(self.words) if host.word is None else host.word
-        phrases = [d for d in host.dependents if d.dependents or not self._is_punctuation(d)]
-        joined = set()
-        for index, conjunction in enumerate(phrases):
-            if conjunction.label not in self.lexicon.conjunctions or conjunction.word is None:
-                continue
-            side = 1 if conjunction.word > head else -1
-            parts = [conjunction, *conjunction.dependents]
-            is_plain = not any(part.dependents or part in self.in_roles for part in parts[1:])
-            if not (is_plain and 0 <= index + side < len(phrases)) or conjunction in self.in_roles:
-                continue
-            conjuncts = [phrases[index + side]]
-            if conjuncts[0].function not in (Function.MODIFIER, Function.CONJUNCT):
-                continue
-            before = index - 1
-            while side > 0 and before >= 0 and _is_listed(phrases[before], conjuncts[0], head):
-                conjuncts.append(phrases[before])
-                before -= 1
-            words = sorted(part.word for part in parts if part.word is not None)
-            for conjunct in conjuncts:
-                conjunct.function = Function.CONJUNCT
-                self.meanings[conjunct].conjunction = " ".join(self.words[w] for w in words)
-            joined.add(conjunction)
-        host.dependents = [phrase for phrase in phrases if phrase not in joined]
+    def _take_whole(self, part: Referent, meaning: Meaning, word: str) -> None:
+        """ "None of the dogs" is "no dogs"."""
+        quantifier = NO if word == "none" else self.lexicon.determiners.get(word, DEFINITE)
+        whole = part.dependents[-1] if part.dependents else part
+        is_plain = not (whole.branches or whole in self.in_roles or whole.word is None)
+        if quantifier != DEFINITE and is_plain and [self.words[w] for w in whole.links] == ["of"]:
+            meaning.noun, meaning.quantifier = self.meanings[whole].noun, ""
+            _quantify(meaning, quantifier)
+            part.dependents[-1:] = whole.dependents
 
     def _absorb(self, host: Referent, meaning: Meaning) -> None:
         kept, name = [], []
         for dependent in host.dependents:
             inner = self.meanings[dependent]
-            if dependent.word is None or dependent.dependents or dependent in self.in_roles:
+            if (
+                dependent.word is None
+                or dependent.dependents
+                or host.branches
+                or dependent in self.in_roles
+            ):
                 kept.append(dependent)
             elif meaning.is_name and inner.is_name and dependent.is_bare:
                 name.append((dependent.word, inner.noun))
@@ -112,22 +103,16 @@ class Reader:
             return True
         head = len(self.words) if host.word is None else host.word
         is_before = max(host.links, default=-1) < dependent.start < head
+        if is_before and dependent.is_bare and inner.noun in lexicon.privatives and meaning.noun:
+            meaning.noun = f"{inner.noun} {meaning.noun}"
+            return True
         if is_before and dependent.is_bare and inner.noun in lexicon.determiners:
             _quantify(meaning, lexicon.determiners[inner.noun])
             return True
         return False
-
-    def _is_punctuation(self, referent: Referent) -> bool:
-        return referent.tag in self.lexicon.rules.punctuation and referent not in self.in_roles
 
 
 def _quantify(meaning: Meaning, quantifier: str) -> None:
     if quantifier == NO:
         meaning.is_negative, quantifier = True, EXISTS
     meaning.quantifier = max(meaning.quantifier, quantifier, key=_STRENGTH.index)
-
-
-def _is_listed(phrase: Referent, last: Referent, head: int) -> bool:
-    """Whether a phrase before a conjunction is another item of the list that `last` ends."""
-    is_alike = phrase.label == last.label and phrase.site_start == last.site_start
-    return is_alike and phrase.start > head and phrase.function is not Function.OBJECT

@@ -34,7 +34,7 @@ class Referent:
     label: str
     function: Function
     start: int  # the word that introduced it
-    site_start: int = 0  # the first word of the phrase that it attached to
+    depth: int = 0  # in the tree, of the phrase that it attached to
     word: int | None = None  # its head; None while that is only predicted
     tag: str = ""
     dependents: list["Referent"] = field(default_factory=list)
@@ -42,6 +42,30 @@ class Referent:
     gaps: list[tuple[int, int]] = field(default_factory=list)  # as in `Triple.awaits`
     links: list[int] = field(default_factory=list)  # its prepositions and complementisers
     auxiliaries: list[int] = field(default_factory=list)
+    depths: dict[int, int] = field(default_factory=dict)  # of the phrase that each word heads
+    is_question: bool = False
+    is_inverted: bool = False
+    # A coordination has no word, and its dependents are those that its branches share.
+    branches: list["Referent"] = field(default_factory=list)
+    is_disjunction: bool = False
+    is_denied: bool = False  # as after "nor"
+
+    def subtree(self) -> list["Referent"]:
+        """Hosts first."""
+        found, stack = [], [self]
+        while stack:
+            found.append(stack.pop())
+            stack += reversed(found[-1].dependents + found[-1].branches)
+        return found
+
+    def leaves(self) -> list["Referent"]:
+        """Itself, or if it is a coordination, all that it joins."""
+        found, stack = [], [self]
+        while stack:
+            referent = stack.pop()
+            stack += reversed(referent.branches)
+            found += [] if referent.branches else [referent]
+        return found
 
     @property
     def is_bare(self) -> bool:
@@ -54,7 +78,7 @@ class _Site:
     """A phrase, as far as its children have been visited."""
 
     label: str
-    start: int
+    depth: int
     referent: Referent
     is_headed: bool = False
     recurs: bool = False  # its head child is a phrase like itself, as in coordination
@@ -68,10 +92,14 @@ def from_derivation(steps: Sequence[Step], lexicon: SemanticLexicon, *, finished
     while stack:
         parent, node = stack.pop()
         referent = _referent(sites[parent], parent, node, lexicon)
-        sites[node] = _Site(node.label, node.start, referent, node.is_adjoined, node.is_adjoined)
+        depth = sites[parent].depth
+        sites[node] = _Site(node.label, depth + 1, referent, node.is_adjoined, node.is_adjoined)
+        referent.is_question |= node.label in lexicon.questions
+        referent.is_inverted |= node.label in lexicon.inversions
         stack += [(node, child) for child in reversed(node.children)]
         if not node.children:
             referent.word, referent.tag = node.start, node.label
+            referent.depths[node.start] = depth
     for height, node in enumerate([] if finished else reversed(root.fringe())):
         sites[node].referent.gaps.append((height, 0))
         for number, slot in enumerate(node.slots, 1):
@@ -95,10 +123,7 @@ def _referent(
             if node.label in lexicon.clauses and node.children:
                 site.referent.label = node.label  # a parenthesis or fragment that a clause heads
             return site.referent
-    referent = _attach(site, foot.label, node.link, foot.introduced, lexicon)
-    if node.start < parent.introduced and node.start == parent.start:  # it went up, into `parent`
-        referent.site_start = site.referent.site_start
-    return referent
+    return _attach(site, foot.label, node.link, foot.introduced, lexicon)
 
 
 def _attach(site: _Site, label: str, link: str, index: int, lexicon: SemanticLexicon) -> Referent:
@@ -117,7 +142,7 @@ def _attach(site: _Site, label: str, link: str, index: int, lexicon: SemanticLex
         # A rare verb may have no elementary tree with a slot for its object.
         by_rule = site.is_headed and label in lexicon.rules.right_arguments.get(site.label, ())
         function = Function.OBJECT if link == FILLER or by_rule else Function.MODIFIER
-    referent = Referent(label, function, index, site.start)
+    referent = Referent(label, function, index, site.depth)
     site.referent.dependents.append(referent)
     return referent
 
@@ -150,4 +175,6 @@ def _equate(outer: Referent, inner: Referent) -> None:
         is_link = inner.function is Function.AFTER_LINK
         (outer.links if is_link else outer.auxiliaries).append(outer.word)
     outer.gaps += inner.gaps
+    outer.depths |= inner.depths
+    outer.is_question |= inner.is_question and not outer.links
     outer.label, outer.word, outer.tag, outer.slot = inner.label, inner.word, inner.tag, inner.slot

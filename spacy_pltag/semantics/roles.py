@@ -40,8 +40,6 @@ def place_roles(
             event, filler = of_word[predicate], of_word[argument]
             if argument not in filler.auxiliaries or name != _MODAL:
                 roles.append(Role(name, event, filler))
-            elif argument not in event.auxiliaries:  # conjoined verbs share their modal
-                event.auxiliaries.append(argument)
         elif predicate in of_word and missing:
             roles.append(Role(name, of_word[predicate], missing))
         elif argument in of_word and missing and missing.label in lexicon.clauses:

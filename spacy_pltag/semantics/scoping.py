@@ -1,4 +1,4 @@
-"""Where conjuncts go among negations and universals, and where their variables are bound.
+"""Where conjuncts go among the operators, and where their variables are bound.
 
 Sayeed and Demberg leave scope to an adjustment after each step. Here it works as in Discourse
 Representation Theory: operators open boxes, a conjunct goes in the innermost box of its terms, and
@@ -8,7 +8,7 @@ a variable is bound at the smallest scope that holds all its uses.
 from dataclasses import dataclass
 from operator import itemgetter
 
-from .formula import ALL, AND, EXISTS, IMPLIES, NO, NOT, Conjunct, Formula, Scope, Term
+from .formula import ALL, AND, EXISTS, IMPLIES, NO, NOT, OR, Conjunct, Formula, Scope, Term
 
 # nltk.sem recurses once for each operator, and refuses a depth of 200. These keep well within that.
 MAX_NESTING = 6
@@ -25,6 +25,13 @@ class Box:
     scope: Scope
     outer: "Box | None" = None
     depth: int = 0
+    world: Term | None = None  # that its predicates hold in, if not the actual one
+
+    def inside(self, scope: Scope) -> "Box":
+        return Box(scope, self, self.depth + 1, self.world)
+
+    def in_world(self, world: Term) -> "Box":
+        return Box(self.scope, self, self.depth, world)
 
     def sees(self, other: "Box") -> bool:
         box: Box | None = self
@@ -45,17 +52,26 @@ class Boxes:
         self._parts.append((position, box.scope, conjunct))
 
     def negate(self, box: Box, position: Position) -> Box:
-        inner = Box(Scope(NOT), box, box.depth + 1)
+        inner = box.inside(Scope(NOT))
         self._parts.append((position, box.scope, inner.scope))
         return inner
 
-    def universal(self, variable: Term, box: Box, position: Position) -> tuple[Box, Box]:
-        """The quantifier's restrictor and its nuclear scope."""
-        restrictor = Box(Scope(), box, box.depth + 1)
-        nucleus = Box(Scope(), restrictor, box.depth + 1)
-        self._universals[variable] = Scope(IMPLIES, [restrictor.scope, nucleus.scope])
-        self._parts.append((position, box.scope, self._universals[variable]))
+    def imply(self, box: Box, position: Position, variable: Term | None = None) -> tuple[Box, Box]:
+        """A condition and its consequence, or a universal's restrictor and its nuclear scope."""
+        restrictor = box.inside(Scope())
+        nucleus = Box(Scope(), restrictor, restrictor.depth, box.world)
+        scope = Scope(IMPLIES, [restrictor.scope, nucleus.scope])
+        self._parts.append((position, box.scope, scope))
+        if variable is not None:
+            self._universals[variable] = scope
         return restrictor, nucleus
+
+    def alternatives(self, count: int, box: Box, position: Position) -> list[Box]:
+        boxes = [box.inside(Scope()) for _ in range(count)]
+        scope = Scope(OR, [inner.scope for inner in boxes])
+        self._parts.append((position, box.scope, scope))
+        _halve(scope)
+        return boxes
 
     def formula(self, quantifiers: dict[Term, str]) -> Formula:
         """Bind those of the variables that some conjunct uses."""
@@ -83,7 +99,8 @@ class Boxes:
 def _halve(scope: Scope) -> None:
     if len(scope.parts) > _GROUP:
         middle = len(scope.parts) // 2
-        halves = Scope(AND, scope.parts[:middle]), Scope(AND, scope.parts[middle:])
+        operator = OR if scope.operator == OR else AND
+        halves = Scope(operator, scope.parts[:middle]), Scope(operator, scope.parts[middle:])
         scope.parts = list(halves)
         for half in halves:
             _halve(half)

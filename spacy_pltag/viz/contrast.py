@@ -1,6 +1,7 @@
 """Competing trees, cut down to where they differ."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from ..trees import Tree
 
@@ -42,3 +43,21 @@ def differences(trees: Sequence[Tree]) -> list[Tree]:
             break
         roots = list(differing[0])
     return [root.fold(fold) for root in roots]
+
+
+def own_nodes(trees: Sequence[Tree]) -> list[list[Tree]]:
+    """Each tree's nodes that some other lacks: with that label, over the same words.
+
+    >>> texts = ["(S (A a) (X (B b) (C c)))", "(S (A a) (B b) (D c))"]
+    >>> [[n.label for n in nodes] for nodes in own_nodes([Tree.from_string(t) for t in texts])]
+    [['C', 'X'], ['D']]
+    """
+    keyed = [[(node, (node.marked_label, *span)) for node, *span in _spans(tree)] for tree in trees]
+    shared = set.intersection(*({key for _, key in nodes} for nodes in keyed))
+    return [[node for node, key in nodes if key not in shared] for nodes in keyed]
+
+
+def _spans(tree: Tree) -> Iterator[tuple[Tree, int, int]]:
+    """By characters, since a folded leaf stands for several words."""
+    ends = list(accumulate((len(word.replace(" ", "")) for word in tree.words), initial=0))
+    return ((node, ends[start], ends[end]) for node, start, end in tree.spans())

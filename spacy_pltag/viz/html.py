@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from ..analysis import Analysis
-from ..drawing.markup import FONT, PREDICTED, SLOT, escape, shorten
+from ..drawing.markup import FONT, MARKED, PREDICTED, SLOT, escape, shorten
 from ..search.lattice import Measures
 from .panels import draw_panels
 
@@ -19,11 +19,23 @@ EVERY_WORD_UP_TO = 150
 _STATIC = Path(__file__).parent / "static"
 _BAR_HEIGHT, _BITS_SHOWN = 60, 24
 _BAR_KEY = '<span class="dot syntactic">syntactic</span><span class="dot lexical">lexical</span>'
+_CHOICES = {
+    "surprisal": "Surprisal, in bits",
+    "entropy": "Entropy, in bits",
+    "entropy_reduction": "Entropy reduction, in bits",
+    "reanalysis": "Reanalysis, in bits",
+    "verification_cost": "Verification cost, in bits",
+    "difficulty": "Difficulty, in bits",
+    "integration_cost": "Integration cost",
+    "storage_cost": "Storage cost",
+    "embedding_depth": "Embedding depth",
+}
+_OPTIONS = "".join(f'<option value="{name}">{title}</option>' for name, title in _CHOICES.items())
 
 
 def header(script: str = "file.js", connect: str = "'none'") -> str:
     """The page may run only its own script, and reach only `connect`."""
-    code = _static("slider.js") + _static(script)
+    code = "".join(map(_static, ("tree.js", "bars.js", "slider.js", script)))
     digest = b64encode(hashlib.sha256(code.encode()).digest()).decode()
     policy = (
         f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
@@ -34,7 +46,7 @@ def header(script: str = "file.js", connect: str = "'none'") -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         '<title>spacy-pltag</title><link rel="icon" href="data:,">\n'
-        f"<style>:root{{--predicted:{PREDICTED};--slot:{SLOT};--font:{FONT}}}\n"
+        f"<style>:root{{--predicted:{PREDICTED};--slot:{SLOT};--marked:{MARKED};--font:{FONT}}}\n"
         f'{_static("page.css")}</style>\n<script type="module">{code}</script></head>\n'
         "<body><main><h1>spacy-pltag <small>syntax, roles and meaning, word by word</small></h1>\n"
     )
@@ -56,19 +68,27 @@ def sentence(analysis: Analysis) -> str:
 
 
 def section(analysis: Analysis, word: int | None, packed_views: str = "") -> str:
-    """A sentence's words and slider, and the view at `word`. The slider's last stop is the end."""
+    """A sentence's words and slider, and the view at `word`.
+
+    The slider's last stop is the finished sentence, or its last word if it is still being typed.
+    """
     words, measures = analysis.words, analysis.measures
     stop = len(words) if word is None else word
     title = slider = ""
     if measures:
-        title = f"<h2>Surprisal in bits<small>{_BAR_KEY}</small></h2>"
-        bars = [_bar(measure) for measure in measures]
+        choice = (
+            f'<select class="measure" aria-label="Measure" autocomplete="off">{_OPTIONS}</select>'
+        )
+        title = f"<h2>{choice}<small>{_BAR_KEY}</small></h2>"
+        bars = [_bar(measure, _values(analysis, i)) for i, measure in enumerate(measures)]
     else:
         bars = [""] * len(words)
     if analysis.lattice is not None:
+        is_open = word == len(words) - 1
+        finish = '<button data-tool="finish">End the sentence</button>' * is_open
         slider = (
-            f'<label class="slider"><input type="range" min="0" max="{len(words)}" value="{stop}" '
-            'autocomplete="off" aria-label="Word"><output></output></label>'
+            f'<div class="slider"><input type="range" min="0" max="{len(words) - is_open}" '
+            f'value="{stop}" autocomplete="off" aria-label="Word"><output></output>{finish}</div>'
         )
     items = "".join(
         f'<li>{bar}<span class="word">{escape(shorten(text))}</span></li>'
@@ -81,7 +101,16 @@ def section(analysis: Analysis, word: int | None, packed_views: str = "") -> str
     )
 
 
-def _bar(measure: Measures) -> str:
+def _values(analysis: Analysis, word: int) -> str:
+    """The word's value for each of `_CHOICES`."""
+    sentence, word = analysis.first_report(word)
+    measures, table = (sentence.measures or [])[word]._asdict(), sentence.predictors
+    assert table is not None
+    values = (measures[name] if name in measures else table.value(name, word) for name in _CHOICES)
+    return " ".join(f"{value:.1f}" if isinstance(value, float) else str(value) for value in values)
+
+
+def _bar(measure: Measures, values: str) -> str:
     """Bars stop growing at `_BITS_SHOWN`, or one unknown word would flatten all the others."""
     scale = _BAR_HEIGHT / max(_BITS_SHOWN, measure.surprisal)
     about = (
@@ -93,7 +122,7 @@ def _bar(measure: Measures) -> str:
         for bits in (measure.lexical_surprisal, measure.syntactic_surprisal)
     )
     return (
-        f'<span class="bar" title="{about}">{measure.surprisal:.1f}'
+        f'<span class="bar" title="{about}" data-values="{values}">{measure.surprisal:.1f}'
         f'<i class="lexical" style="height:{lexical}px"></i>'
         f'<i class="syntactic" style="height:{syntactic}px"></i></span>'
     )

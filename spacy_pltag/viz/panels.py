@@ -9,14 +9,24 @@ from ..drawing.markup import escape, role_colour, shorten
 from ..drawing.svg import draw_tree
 from ..frames import Triple
 from ..semantics import Conjunct, Scope, logical_form
-from ..semantics.formula import ALL, EXISTS, IMPLIES, NOT
-from .contrast import differences
+from ..semantics.formula import ALL, EXISTS, IMPLIES, NOT, OR
+from ..trees import Tree
+from .contrast import differences, own_nodes
 from .frames import draw_frames
 
 READINGS = 3
 
 _QUANTIFIERS = {EXISTS: "&exist;", ALL: "&forall;"}
 _TREE_KEY = '<span class="key predicted">predicted?</span><span class="key slot">open slot!</span>'
+_MARK_KEY = '<span class="key marked">not in every reading</span>'
+_REGION = 'tabindex="0" role="region" aria-label="Tree: the arrow keys scroll it"'
+_TOOLS = (
+    '<div class="tools"><button data-tool="out" aria-label="Zoom out">&minus;</button>'
+    '<button data-tool="in" aria-label="Zoom in">+</button><button data-tool="fit">Fit</button>'
+    '<button data-tool="save">Save as SVG</button></div>'
+)
+_CONNECTIVES = {IMPLIES: " &rarr; ", OR: " &or; "}
+_CANDIDATES_SHOWN, _LEAST_SHOWN = 3, 0.05
 
 
 def draw_panels(analysis: Analysis, word: int | None) -> str:
@@ -29,7 +39,8 @@ def draw_panels(analysis: Analysis, word: int | None) -> str:
     formula = logical_form(analysis, word)
     panels = []
     if tree is not None:
-        picture = f'<div class="scroll">{draw_tree(tree)}</div>'
+        drawing = draw_tree(tree, _slot_notes(tree, triples or ()))
+        picture = f'{_TOOLS}<div class="scroll" {_REGION}>{drawing}</div>'
         if word is not None:
             panels.append(_panel("tree", "Prefix tree", picture, _TREE_KEY))
         else:
@@ -43,7 +54,7 @@ def draw_panels(analysis: Analysis, word: int | None) -> str:
         panels.append(_panel("roles", "Frames", draw_frames(words, analysis.frames)))
     if analysis.lattice is not None:
         readings = _readings(analysis.readings(word, READINGS))
-        panels.append(_panel("readings", "Competing readings", readings, "where they differ"))
+        panels.append(_panel("readings", "Competing readings", readings, _MARK_KEY))
     return "".join(panels)
 
 
@@ -57,14 +68,39 @@ def _triples(words: Sequence[str], triples: Sequence[Triple]) -> str:
             return '<td class="unread">to come</td>'
         return f"<td>{escape(shorten(words[word]))}</td>"
 
+    def roles(triple: Triple) -> str:
+        return " ".join(
+            f'<b style="background:{role_colour(text.split()[0], 0.2)}">{escape(text)}</b>'
+            for text in _candidates(triple)
+        )
+
     if not triples:
         return '<p class="empty">None</p>'
     rows = "".join(
-        f'<tr><td><b style="background:{role_colour(role, 0.2)}">{escape(role)}</b></td>'
-        f"{cell(argument)}{cell(predicate)}</tr>"
-        for role, argument, predicate in triples
+        f"<tr><td>{roles(triple)}</td>{cell(triple.argument)}{cell(triple.predicate)}</tr>"
+        for triple in triples
     )
     return f"<table><tr><th>role</th><th>argument</th><th>predicate</th></tr>{rows}</table>"
+
+
+def _candidates(triple: Triple) -> list[str]:
+    likeliest = list(triple.candidates.items())[:_CANDIDATES_SHOWN]
+    shown = [f"{role} {p:.0%}" for role, p in likeliest if p >= _LEAST_SHOWN or role == triple.role]
+    return shown or [triple.role]
+
+
+def _slot_notes(tree: Tree, triples: Sequence[Triple]) -> dict[int, list[str]]:
+    """Each open slot's candidate roles. `Triple.awaits` counts up the fringe from the last word."""
+    fringe = [tree]
+    while built := [child for child in fringe[-1].children if child.children]:
+        fringe.append(built[-1])
+    slots = {
+        (height, number): slot
+        for height, node in enumerate(reversed(fringe))
+        for number, slot in enumerate((child for child in node.children if child.is_slot), 1)
+    }
+    awaiting = (t for t in reversed(triples) if t.argument is None and t.awaits in slots)
+    return {id(slots[triple.awaits]): _candidates(triple) for triple in awaiting if triple.awaits}
 
 
 def _readings(readings: Sequence[Reading]) -> str:
@@ -75,11 +111,12 @@ def _readings(readings: Sequence[Reading]) -> str:
         return '<p class="empty">The beam holds no other tree</p>'
     weights = [math.exp(reading.score - best) for reading in readings]
     shares = [weight / sum(weights) for weight in weights]
+    trees = differences([reading.tree for reading in readings])
     figures = "".join(
         f'<figure><figcaption title="Share among the readings shown"><span><i style="width:'
-        f'{share:.0%}"></i></span>{share:.0%}</figcaption><div class="scroll">{draw_tree(tree)}'
-        "</div></figure>"
-        for share, tree in zip(shares, differences([reading.tree for reading in readings]))
+        f'{share:.0%}"></i></span>{share:.0%}</figcaption><div class="scroll" {_REGION}>'
+        f"{draw_tree(tree, marked=set(map(id, own)))}</div></figure>"
+        for share, tree, own in zip(shares, trees, own_nodes(trees))
     )
     return f'<div class="figures">{figures}</div>'
 
@@ -87,7 +124,7 @@ def _readings(readings: Sequence[Reading]) -> str:
 def _scope(scope: Scope) -> str:
     """A formula in logical notation. Recursion is safe, since scopes nest only a few deep."""
     parts = [_scope(part) if isinstance(part, Scope) else _conjunct(part) for part in scope.parts]
-    body = (" &rarr; " if scope.operator == IMPLIES else " &and; ").join(parts)
+    body = _CONNECTIVES.get(scope.operator, " &and; ").join(parts)
     binders = "&not;" * (scope.operator == NOT)
     for quantifier, bindings in groupby(scope.bindings, key=lambda binding: binding[0]):
         names = " ".join(variable.name for _, variable in bindings)

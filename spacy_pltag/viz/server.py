@@ -26,10 +26,19 @@ _LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?", re.IGNORECASE)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _FULL_STOPS = set(".?!。？！")
 _MAX_DISCARDED = 1 << 22
+EXAMPLES = {
+    "A garden path": "The athlete realized her goals were out of reach.",
+    "A relative clause": "The nurse that the doctor thanked gave the patient a blanket.",
+    "Speech": "we took the early train it was nearly empty",
+}
+_BUTTONS = "".join(
+    f'<button data-example="{text}">{name}</button>' for name, text in EXAMPLES.items()
+)
 _FORM = (
     '<textarea id="text" rows="1" autofocus spellcheck="false" aria-label="Text to parse" '
-    'placeholder="Start typing a sentence"></textarea><p id="problem" role="alert"></p>'
-    '<div id="sentences"></div>'
+    'placeholder="Start typing a sentence"></textarea>'
+    f'<div class="examples">Or try {_BUTTONS}<button id="link">Copy a link</button></div>'
+    '<p id="problem" role="alert"></p><div id="sentences"></div>'
 )
 
 

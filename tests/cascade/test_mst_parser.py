@@ -124,7 +124,16 @@ def test_spoken_copies_are_renumbered():
     case = Case(
         ["Oh", ",", "Go", "!"], list("upvp"), list("abcd"), [2, 2, -1, 2], list("wxyz"), None
     )
-    assert spoken(case) == (["oh", "go"], ["u", "v"], ["a", "c"], [1, -1], ["w", "y"], None, None, None)
+    assert spoken(case) == (
+        ["oh", "go"],
+        ["u", "v"],
+        ["a", "c"],
+        [1, -1],
+        ["w", "y"],
+        None,
+        None,
+        None,
+    )
 
 
 def test_the_shipped_parser_uses_and_does_without_trees(nlp):

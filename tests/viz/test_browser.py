@@ -1,12 +1,14 @@
 """Both pages, in Chromium."""
 
 from itertools import pairwise
+from xml.etree import ElementTree
 
 import pytest
 
 from spacy_pltag.drawing.svg import draw_tree
 from spacy_pltag.trees import Tree
 from spacy_pltag.viz import html
+from spacy_pltag.viz.server import EXAMPLES
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
@@ -26,6 +28,8 @@ def check_markup_stays_text(page):
     words = MARKUP.split()
     expect(page.locator(".word")).to_have_text(words)
     for stop, shown in [(6, words[:7]), (len(words), words)]:
+        if stop == len(words) and (end := page.get_by_text("End the sentence")).count():
+            end.click()
         page.get_by_role("slider").fill(str(stop))
         expect(page.locator(TREE_WORDS)).to_have_text(shown)
         expect(page.locator(".triples")).to_contain_text("<script>alert(1)</script>")
@@ -106,3 +110,62 @@ def test_a_tree_takes_the_notebooks_colour_and_its_words_do_not_overlap(page):
     boxes = [word.bounding_box() for word in page.locator(".words text").all()]
     assert len(boxes) == len(words)
     assert all(one["x"] + one["width"] < other["x"] for one, other in pairwise(boxes))
+
+
+def test_an_example_a_link_and_a_slider_that_reaches_its_end(page, server):
+    page.goto(server.url)
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("textbox")).to_have_value(EXAMPLES["A garden path"])
+    page.get_by_role("textbox").fill("50% & #1 é+")
+    expect(page.locator(".word")).to_have_count(4)
+    assert page.get_by_role("slider").evaluate("slider => slider.value === slider.max")
+    link = page.url
+    page.goto("about:blank")
+    page.goto(link)
+    expect(page.locator(TREE_WORDS)).to_have_text(["50%", "&", "#1", "é+"])
+
+
+def test_the_tree_zooms_by_key_and_is_saved(page, tmp_path, ambiguous):
+    open_file(page, tmp_path, [ambiguous])
+    tree = page.locator(".tree svg")
+    width = tree.bounding_box()["width"]
+    page.locator(".tree .scroll").press("+")
+    assert tree.bounding_box()["width"] == pytest.approx(1.25 * width, abs=1)
+    with page.expect_download() as download:
+        page.get_by_text("Save as SVG").press("Enter")
+    saved = ElementTree.parse(download.value.path()).getroot()
+    assert saved.tag.endswith("}svg") and "telescope" in "".join(saved.itertext())
+
+
+def test_measures_slots_and_differences(page, tmp_path, ambiguous):
+    open_file(page, tmp_path, [ambiguous])
+    figures = page.locator(".readings figure")
+    assert [figure.locator(".marked rect").count() for figure in figures.all()] == [0, 1]
+    page.get_by_label("Measure").select_option("storage_cost")
+    costs = [str(ambiguous.predictors.value("storage_cost", word)) for word in range(7)]
+    expect(page.locator(".bar")).to_have_text(costs)
+    page.get_by_label("Measure").select_option("surprisal")
+    expect(page.locator(".bar").last).to_have_text("7.0")
+    page.locator(".word", has_text="saw").click()
+    expect(page.locator(".triples")).to_contain_text("ARG1 90%")
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (360, "dark")])
+def test_forty_words_stay_readable_and_on_the_page(page, server, width, scheme):
+    page.set_viewport_size({"width": width, "height": 740})
+    page.emulate_media(color_scheme=scheme)
+    page.goto(server.url)
+    page.get_by_role("textbox").fill("internationalisation is slow work " * 10)
+    expect(page.locator(TREE_WORDS)).to_have_count(40)
+    assert page.locator(TREE_WORDS).last.bounding_box()["height"] >= 14
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    lines = """cells => cells.map(cell => {
+        const range = document.createRange();
+        range.selectNodeContents(cell);
+        return range.getClientRects().length;
+    })"""
+    assert set(page.locator(".word, .triples td + td").evaluate_all(lines)) == {1}
+    page.get_by_text("Fit", exact=True).click()
+    frame = page.locator(".tree .scroll")
+    assert frame.evaluate("frame => frame.scrollWidth <= frame.clientWidth")

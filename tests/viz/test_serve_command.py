@@ -30,6 +30,8 @@ def test_typing_into_the_real_page_and_then_stopping_it(page):
             expect(page.locator(".triples")).to_contain_text("woman")
             expect(page.locator(".formula")).to_contain_text("Woman(x1)")
             expect(page.locator(".bar")).to_have_count(4)
+            page.locator(".word", has_text="gave").click()
+            expect(page.locator(".tree .notes")).to_contain_text("ARG")
             page.get_by_role("textbox").fill(MARKUP)
             expect(page.locator(".tree").last).to_contain_text("SUM")
             sentences = page.locator(".sentence").all()[::-1]

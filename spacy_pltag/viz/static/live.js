@@ -37,6 +37,7 @@ async function update() {
     if (html !== null) {
       shown = text;
       sentences.innerHTML = html;
+      history.replaceState(null, "", text ? `#${new URLSearchParams({ text })}` : location.pathname);
       markAll();
     }
   } while (text !== box.value);
@@ -49,5 +50,23 @@ followSliders(async (section, stop) => {
   const html = await draw({ text: shown, sentence, stop });
   return html === null ? null : { stop, html };
 });
+
+// The text is kept after the address's #, which a browser does not send anywhere.
+function restore() {
+  box.value = new URLSearchParams(location.hash.slice(1)).get("text") ?? box.value;
+  update();
+}
+
+document.addEventListener("click", async ({ target }) => {
+  if (target.dataset.example) {
+    box.value = target.dataset.example;
+    update();
+  } else if (target.id === "link") {
+    const isCopied = await navigator.clipboard.writeText(location.href).then(() => true, () => false);
+    target.textContent = isCopied ? "Copied" : "Copy it from the address bar";
+    setTimeout(() => (target.textContent = "Copy a link"), 2000);
+  }
+});
 box.addEventListener("input", update);
-update();
+addEventListener("hashchange", restore);
+restore();

@@ -12,14 +12,15 @@ function mark(section, stop) {
   const label = stop < words.length ? `word ${stop + 1} of ${words.length}` : "finished";
   section.querySelector("output").textContent = label;
   sliderOf(section).setAttribute("aria-valuetext", label);
-  if (stop < words.length) {
-    const tree = section.querySelector(".tree .scroll");
-    tree.scrollLeft = tree.scrollWidth; // it grows at its right-hand edge
-  }
+  applyZoom(section);
+  const tree = section.querySelector(".tree .scroll");
+  // A prefix grows at its right-hand edge, and the words are at the bottom.
+  if (stop < words.length) tree.scrollTo(tree.scrollWidth, tree.scrollHeight);
 }
 
 function markAll() {
   for (const section of document.querySelectorAll(".sentence")) {
+    if (measure) applyMeasure(section);
     if (sliderOf(section)) mark(section, sliderOf(section).valueAsNumber);
   }
 }
@@ -39,9 +40,15 @@ function followSliders(viewAt) {
   });
   document.addEventListener("click", ({ target }) => {
     const word = target.closest(".strip li");
-    const section = word?.closest(".sentence");
-    if (!section || !sliderOf(section)) return;
-    sliderOf(section).value = [...word.parentNode.children].indexOf(word);
+    const ends = target.matches("[data-tool=finish]");
+    const section = target.closest(".sentence");
+    if (!(word || ends) || !sliderOf(section)) return;
+    const words = [...section.querySelectorAll(".strip li")];
+    if (ends) {
+      sliderOf(section).max = words.length;
+      target.remove();
+    }
+    sliderOf(section).value = ends ? words.length : words.indexOf(word);
     sliderOf(section).focus({ preventScroll: true });
     move(section);
   });
