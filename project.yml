@@ -93,8 +93,8 @@ commands:
     help: Make the pipeline a package of its own
     script:
       - >-
-        python -m spacy package "${vars.pipeline}" "${vars.work}/packages"
-        --build ${vars.build} --force
+        python -m spacy_pltag.training.package "${vars.pipeline}" "${vars.work}/packages"
+        --build ${vars.build}
 
   - name: all-on-sample
     help: Run `all` offline on the tests' tiny treebank, with a tiny network, into training/smoke
@@ -195,7 +195,7 @@ commands:
     help: Train spaCy's own tagger and parser on the same data
     script:
       - >-
-        python -m spacy train configs/peer.cfg --output "${vars.work}/training/peer"
+        python -m spacy_pltag.studies.peer configs/peer.cfg --output "${vars.work}/training/peer"
         --paths.train "${vars.work}/corpus/train.spacy" --paths.dev "${vars.work}/corpus/dev.spacy"
 
   - name: time
@@ -280,8 +280,8 @@ commands:
     help: Make that pipeline a package
     script:
       - >-
-        python -m spacy package "${vars.own}/pipeline" "${vars.work}/packages"
-        --build ${vars.build} --force
+        python -m spacy_pltag.training.package "${vars.own}/pipeline" "${vars.work}/packages"
+        --build ${vars.build}
 
   - name: add-empty-elements
     help: Copy vars.pipeline, and teach the copy to restore the treebank's empty elements

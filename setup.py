@@ -18,20 +18,30 @@ DIRECTIVES = {
     "initializedcheck": False,
 }
 
+HEADERS = [header.as_posix() for header in Path("spacy_pltag").rglob("*.h")]
+# Memory views and the like are most of each module's code, so they are compiled once, into this.
+SHARED = "spacy_pltag._cython_runtime"
+
 extensions = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        depends=[header.as_posix() for header in source.parent.glob("*.h")],
+        depends=HEADERS,
         include_dirs=["."],
         language="c++",
         extra_compile_args=FLAGS,
     )
     for source in sorted(Path("spacy_pltag").rglob("*.pyx"))
 ]
+extensions.append(Extension(SHARED, [f"{SHARED.replace('.', '/')}.c"]))
 # Elsewhere, Cython's workers would run this file again.
 workers = os.cpu_count() if sys.platform == "linux" else 0
 setup(
-    ext_modules=cythonize(extensions, compiler_directives=DIRECTIVES, nthreads=workers),
+    ext_modules=cythonize(
+        extensions,
+        compiler_directives=DIRECTIVES,
+        nthreads=workers,
+        shared_utility_qualified_name=SHARED,
+    ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

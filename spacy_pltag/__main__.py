@@ -1,4 +1,8 @@
+import sys
+
+from .arguments import unquoted
 from .cli import main
 
 if __name__ == "__main__":
-    main(prog_name="pltag")
+    # project.yml runs these two. Another command's argument may be text in quotation marks.
+    main(unquoted() if sys.argv[1:2] in (["evaluate"], ["benchmark"]) else None, prog_name="pltag")

@@ -49,14 +49,27 @@ class Tree:
         return [leaf.label for leaf in self.leaves()]
 
     def leaves(self) -> list["Tree"]:
+        """List the nodes that hold words.
+
+        Returns:
+            The leaves, from left to right.
+        """
         return [node for node in self.walk() if node.word is not None]
 
     def walk(self) -> Iterator["Tree"]:
-        """Every node, parents first, from left to right."""
+        """Visit every node.
+
+        Returns:
+            The nodes, parents first, from left to right.
+        """
         return preorder(self)
 
     def spans(self) -> Iterator[tuple["Tree", int, int]]:
-        """Every node with the words it covers, children first."""
+        """Visit every node, children first.
+
+        Returns:
+            Each node, with the start and the end of the words that it covers.
+        """
         position = 0
         stack: list[tuple[Tree, int | None]] = [(self, None)]
         while stack:
@@ -69,7 +82,14 @@ class Tree:
                 position += node.word is not None
 
     def fold(self, combine: Callable[["Tree", list[_T]], _T]) -> _T:
-        """Build a value from the leaves up: `combine` gets a node and its children's values."""
+        """Build a value from the leaves up.
+
+        Args:
+            combine: Gets a node and its children's values, and gives the node's.
+
+        Returns:
+            This node's value.
+        """
         values: list[_T] = []
         for node, _, _ in self.spans():
             first = len(values) - len(node.children)
@@ -77,10 +97,19 @@ class Tree:
         return values[0]
 
     def copy(self) -> "Tree":
+        """Copy every node.
+
+        Returns:
+            A tree that shares nothing with this one.
+        """
         return self.fold(lambda node, children: replace(node, children=children))
 
     def without_empty_elements(self) -> "Tree":
-        """A copy without traces and the phrases that held only traces."""
+        """Leave out traces, and the phrases that held only traces.
+
+        Returns:
+            A copy.
+        """
 
         def prune(node: Tree, children: list[Tree | None]) -> Tree | None:
             kept = [child for child in children if child is not None]
@@ -91,14 +120,22 @@ class Tree:
         return self.fold(prune) or Tree(self.label)
 
     def plain(self) -> "Tree":
-        """A copy as the parser would give it: no traces, function tags or indices."""
+        """Leave out what the parser never gives: traces, function tags and indices.
+
+        Returns:
+            A copy.
+        """
         tree = self.without_empty_elements()
         for node in tree.walk():
             node.label = split_label(node.label)[0]
         return tree
 
     def to_nltk(self) -> Any:
-        """The same tree as an `nltk.Tree`, with the words as typed."""
+        """Convert the tree. This needs the extra `nltk`.
+
+        Returns:
+            An `nltk.Tree`, with the words as typed.
+        """
         import nltk
 
         return self.fold(
@@ -113,7 +150,15 @@ class Tree:
 
     @classmethod
     def from_string(cls, text: str, words: Sequence[str] | None = None) -> "Tree":
-        """Read one tree. `words`, if given, replace the spellings of its overt leaves."""
+        """Read a tree.
+
+        Args:
+            text: One tree in Penn bracketing.
+            words: If given, they replace the spellings of its overt leaves.
+
+        Returns:
+            Its root.
+        """
         holder = cls("")
         stack = [holder]
         previous = ""

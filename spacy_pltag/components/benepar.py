@@ -13,6 +13,8 @@ from ..errors import PltagError
 from ..trees import Tree
 from .store import Stored, stored_in, word_tokens
 
+_ESCAPES = str.maketrans({"[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"})
+
 
 class NonConstituentError(PltagError):
     """The span is not a phrase or a word of a parsed sentence."""
@@ -37,7 +39,7 @@ def labels(item: Span | Token) -> tuple[str, ...]:
 
 def parse_string(item: Span | Token) -> str:
     _, chains, bounds = _find(item)
-    return str(chains[bounds][0])
+    return str(chains[bounds][0]).translate(_ESCAPES)
 
 
 def constituents(span: Span) -> Iterator[Span]:

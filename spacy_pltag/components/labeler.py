@@ -24,25 +24,27 @@ from ..search.lattice import Lattice
 from ..sentences import Sentence
 from . import store
 from .base import Component
+from .visits import note_visit
 
 
 class LatticeReader(Component):
     """A component that adds to each sentence's record from its lattice."""
 
-    def entries(self, analysis: Analysis) -> dict[str, Any]:
+    def entries(self, analysis: Analysis, doc: Doc | None = None) -> dict[str, Any]:
         raise NotImplementedError
 
     def __call__(self, doc: Doc) -> Doc:
         sentences = parsed_sentences(doc, self.name)
-        self.set_annotations(sentences, self.predict([stored.analysis for stored in sentences]))
+        self.set_annotations(sentences, self.predict([s.analysis for s in sentences], doc))
+        note_visit(doc, self)
         return doc
 
-    def predict(self, analyses: Sequence[Analysis]) -> list[dict[str, Any]]:
-        return list(map(self._with_drafts, analyses))
+    def predict(self, analyses: Sequence[Analysis], doc: Doc | None = None) -> list[dict[str, Any]]:
+        return [self._with_drafts(analysis, doc) for analysis in analyses]
 
-    def _with_drafts(self, analysis: Analysis) -> dict[str, Any]:
-        drafts = [{**draft.record, **self.entries(draft)} for draft in analysis.drafts]
-        return self.entries(analysis) | ({"drafts": drafts} if drafts else {})
+    def _with_drafts(self, analysis: Analysis, doc: Doc | None) -> dict[str, Any]:
+        drafts = [{**draft.record, **self.entries(draft, doc)} for draft in analysis.drafts]
+        return self.entries(analysis, doc) | ({"drafts": drafts} if drafts else {})
 
     def set_annotations(
         self, sentences: Sequence[store.Stored], entries: Sequence[dict[str, Any]]
@@ -76,7 +78,7 @@ class IncrementalLabeler(LatticeReader):
         """The walk along any derivation, whole or not: ask it for `triples(word)`."""
         return self.walk().read(Lattice.of_derivation(steps), words)
 
-    def entries(self, analysis: Analysis) -> dict[str, Any]:
+    def entries(self, analysis: Analysis, doc: Doc | None = None) -> dict[str, Any]:
         if "ranked" in analysis.record:
             raise PipelineError(f"'{self.name}' must come before 'pltag_reranker': move it up")
         return role_entries(self.walk().read(analysis.require_lattice(), analysis.words))

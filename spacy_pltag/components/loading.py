@@ -10,5 +10,13 @@ SHIPPED = Path(__file__).parent.parent / "models" / "en"
 
 
 def load(model: str | Path | None = None, **options: Any) -> Language:
-    """Load the shipped pipeline, or another. `options` are `spacy.load`'s, such as `disable`."""
+    """Load a pipeline.
+
+    Args:
+        model: A pipeline's folder or installed package. By default, the shipped English one.
+        **options: Those of `spacy.load`, such as `disable` and `config`.
+
+    Returns:
+        The pipeline.
+    """
     return spacy.load(model or SHIPPED, **options)

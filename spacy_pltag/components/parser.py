@@ -25,10 +25,12 @@ from ..model.pieces import WordPieces
 from ..model.scorer import Scorer
 from ..reading.predictors import networks, search_entries
 from ..search.beam import Search
+from ..search.lattice import Lattice
 from ..sentences import Sentence
 from . import store
 from .base import Component
 from .noun_chunks import supply_noun_chunks
+from .visits import note_visit
 
 if TYPE_CHECKING:
     from ..model.trainer import Key, Trainer
@@ -78,6 +80,7 @@ class PLTAGParser(Component):
         self.spoken_share = 0.0
         self.breaks_need_space = True
         self.judge = Judge()
+        self._is_reranked = False
         self._network: Scorer | None = None
         self._trainer: Trainer | None = None
         self._limits()
@@ -99,17 +102,25 @@ class PLTAGParser(Component):
     def labels(self) -> tuple[str, ...]:
         return tuple(self.network.grammar.tags) if self.has_weights else ()
 
-    def search(self) -> Search:
+    def search(self, is_reranked: bool = False) -> Search:
         """A search over a new sentence."""
         looks_back = self.hindsight
         if looks_back is None:
             factories = (getattr(component, "factory", None) for _, component in self.nlp.pipeline)
-            looks_back = "pltag_reranker" in factories
+            looks_back = is_reranked or self._is_reranked or "pltag_reranker" in factories
         return Search(self.network, *self._limits(), looks_back)
 
-    def finder(self) -> SentenceFinder:
+    def with_hindsight(self, words: Sequence[str]) -> Lattice:
+        """For a reranker that it could not know of, in a pipeline that took it with `source=`."""
+        self._is_reranked = True
+        search = self.search()
+        for word in words:
+            search.push(word)
+        return search.lattice()
+
+    def finder(self, is_reranked: bool = False) -> SentenceFinder:
         """A reader of a new text."""
-        return SentenceFinder(self.search(), self.judge, self.breaks_need_space)
+        return SentenceFinder(self.search(is_reranked), self.judge, self.breaks_need_space)
 
     def __call__(self, doc: Doc) -> Doc:
         self.set_annotations(doc, self.predict(doc))
@@ -144,6 +155,7 @@ class PLTAGParser(Component):
         # Finish every search first, so that an error leaves the Doc as it was.
         results = [(sentence.tokens, *self._finish(sentence)) for sentence in sentences]
         store.clear(doc)
+        note_visit(doc, self)
         for tokens, record, tags in results:
             record["owned"] = sorted({*owned, "tag"} if sets_tags else owned)
             store.write(tokens, record)

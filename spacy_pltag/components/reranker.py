@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Optional, Union
 
 from spacy.language import Language
+from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..analysis import Analysis, ranking_entries
@@ -26,6 +27,9 @@ from ..roles.propagation import RoleModel
 from . import store
 from .labeler import IncrementalLabeler, LatticeReader, gold_and_parsed, role_entries
 from .parser import set_tags
+from .visits import visitor
+
+_EARLIER = ("isrl_labeler", "pltag_parser")
 
 
 class Reranker(LatticeReader):
@@ -51,10 +55,10 @@ class Reranker(LatticeReader):
             raise PipelineError("width must be from 1 to 10,000, and margin 0 or more")
         self.width, self.margin, self.prune = width, margin, prune
 
-    def walk(self) -> RankedWalk:
-        """A walk over a new sentence."""
+    def walk(self, labeler: IncrementalLabeler | None = None, k_best: int = 0) -> RankedWalk:
+        """A walk over a new sentence. By default it takes the labeller of its own pipeline."""
         self.require_weights()
-        labeler = self._labeler()
+        labeler = labeler or self._labeler()
         model = labeler.role_model if labeler else self._plain_model
         if model is None:
             raise PipelineError(
@@ -62,13 +66,17 @@ class Reranker(LatticeReader):
                 f"nlp.add_pipe('isrl_labeler', before='{self.name}')"
             )
         parser = self.earlier("pltag_parser", even_disabled=True)
-        width = max(self.width, parser.k_best if parser else 0)
+        width = max(self.width, k_best or (parser.k_best if parser else 0))
         return RankedWalk(model, self.weights, width, self.margin, self.prune)
 
-    def entries(self, analysis: Analysis) -> dict[str, Any]:
+    def entries(self, analysis: Analysis, doc: Doc | None = None) -> dict[str, Any]:
         if "heads" in analysis.record:
             raise PipelineError(f"'{self.name}' must come before 'mst_parser': move it up")
-        walk = self.walk().read(analysis.require_lattice(), analysis.words)
+        labeler, parser = (None if doc is None else visitor(doc, name) for name in _EARLIER)
+        lattice = analysis.require_lattice()
+        if parser and parser.hindsight is None and not len(lattice.hindsight):
+            lattice = parser.with_hindsight(analysis.words)
+        walk = self.walk(labeler, parser.k_best if parser else 0).read(lattice, analysis.words)
         entries = ranking_entries(walk.ranking())
         return entries | role_entries(walk) if "held" in analysis.record else entries
 

@@ -59,7 +59,8 @@ class SRLCascade(Component):
         return tuple(self._role_model.roles[1:]) if self.has_weights else ()
 
     def __call__(self, doc: Doc) -> Doc:
-        self._check_order()
+        if doc.vocab is self.nlp.vocab:  # or else it was taken into another pipeline
+            self._check_order()
         sentences = store.stored_sentences(doc)
         is_parsed = all("heads" in stored.analysis.record for stored in sentences)
         if not is_parsed or (not sentences and store.word_tokens(doc)):

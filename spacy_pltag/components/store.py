@@ -99,6 +99,14 @@ def stored_sentences(doc: Doc) -> list[Stored]:
 
 
 def analyses(doc: Doc) -> list[Analysis]:
+    """Read a Doc's annotations as plain data, as the writers and scorers take them.
+
+    Args:
+        doc: A Doc that our components or `sentence_to_doc` annotated.
+
+    Returns:
+        Its sentences in order, with indices that count words within each.
+    """
     return [stored.analysis for stored in stored_sentences(doc)]
 
 
@@ -132,7 +140,15 @@ def one_sentence(vocab: Vocab, words: list[str], spaces: list[bool] | None = Non
 
 
 def sentence_to_doc(vocab: Vocab, sentence: Sentence) -> Doc:
-    """A Doc of one sentence that carries the given annotations, as corpora are stored."""
+    """Store an annotated sentence, as training corpora are.
+
+    Args:
+        vocab: For the new Doc.
+        sentence: Its words and whatever layers it has.
+
+    Returns:
+        A Doc of that one sentence.
+    """
     heads = sentence.heads and [i if head < 0 else head for i, head in enumerate(sentence.heads)]
     doc = Doc(
         vocab,

@@ -56,6 +56,15 @@ class GoldTree:
 
 
 def bracket_counts(gold: Annotated, predicted: Annotated) -> Counts:
+    """Count labelled brackets, as EVALB does.
+
+    Args:
+        gold: A sentence with a tree.
+        predicted: Another tree over the same words.
+
+    Returns:
+        The matched, predicted and gold brackets.
+    """
     if gold.tree is None:
         return Counts()
     tree = predicted.tree

@@ -48,10 +48,15 @@ for _name in ("slot", "prediction", "missing_argument", "missing_predicate"):
 def tally(
     pairs: Iterable[tuple[Annotated, Annotated]], *, incremental: bool = True, oracle: int = 0
 ) -> Tallies:
-    """Count whatever the (gold, predicted) pairs have the layers for. Their words must agree.
+    """Count whatever both sides have the layers for.
 
-    incremental: also score each prefix, which takes most of the time.
-    oracle: how many finished derivations the beam's oracle may choose from; 0 leaves it out.
+    Args:
+        pairs: A gold and a predicted sentence each, with the same words.
+        incremental: Whether to score each prefix too, which takes most of the time.
+        oracle: How many finished derivations the beam's oracle may choose from; 0 leaves it out.
+
+    Returns:
+        Each metric's counts, with a row for each sentence.
     """
     return _stack(_sentence_counts(*pair, incremental, oracle) for pair in pairs)
 
@@ -69,7 +74,14 @@ def tally_passages(pairs: Iterable[tuple[Sequence[Annotated], Sequence[Annotated
 
 
 def scores(tallies: Tallies) -> dict[str, Any]:
-    """Scores from 0 to 1, under the names that docs/evaluation.md lists."""
+    """Turn counts into scores.
+
+    Args:
+        tallies: What `tally` gave.
+
+    Returns:
+        Scores from 0 to 1, under the names that docs/evaluation.md lists.
+    """
     found: dict[str, Any] = {}
     for name, rows in tallies.items():
         if name not in _SINGLE and name not in ("prefix", "calibration"):
@@ -83,7 +95,16 @@ def scores(tallies: Tallies) -> dict[str, Any]:
 
 
 def p_values(first: Tallies, second: Tallies, *, trials: int = 10_000) -> dict[str, float]:
-    """For each F1, accuracy and rate that both systems have, under its name in `scores`."""
+    """Test two systems' differences by stratified shuffling.
+
+    Args:
+        first: One system's tallies.
+        second: Another's, on the same sentences.
+        trials: How many shuffles.
+
+    Returns:
+        A p-value for each F1, accuracy and rate that both have, under its name in `scores`.
+    """
     theirs = _statistics(second)
     return {
         key: p_value(rows, theirs[key][0], statistic, trials=trials)

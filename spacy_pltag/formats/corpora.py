@@ -66,15 +66,21 @@ def read_corpus(
     final_punctuation: bool = False,
     on_error: OnError = None,
 ) -> Iterator[Sentence]:
-    """The sentences of files and folders, in order. "-" is standard input.
+    """Read treebanks and role corpora.
 
-    format: one of FORMATS. By default each file's own is detected.
-    trees: the folder of the treebank that stand-off pointers refer to. All pointer files are
-        merged, and their sentences come last.
-    head_rules: what finds an argument's head word, where the format gives only its span.
-    sections: the Wall Street Journal sections, or numbered folders, to keep.
-    final_punctuation: whether to add to a Sinica tree the mark that its line has after it.
-    on_error: called with each malformed sentence's error, in place of raising it.
+    Args:
+        paths: Files and folders. "-" is standard input.
+        format: One of `FORMATS`. By default each file's own is detected.
+        encoding: A code page. Unicode is detected.
+        trees: The folder of the treebank that stand-off pointers refer to. All pointer files are
+            merged, and their sentences come last.
+        head_rules: What finds an argument's head word, where the format gives only its span.
+        sections: The Wall Street Journal sections, or numbered folders, to keep.
+        final_punctuation: Whether to add to a Sinica tree the mark that its line has after it.
+        on_error: Called with each malformed sentence's error, in place of raising it.
+
+    Returns:
+        The sentences, in order.
     """
     if format is not None and format not in FORMATS:
         raise InputError(f"{format!r} is not a corpus format; choose from {', '.join(FORMATS)}")

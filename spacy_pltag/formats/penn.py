@@ -109,7 +109,14 @@ def as_typed(word: str) -> str:
 
 
 def sentence_of(tree: Tree) -> Sentence:
-    """Check a treebank's tree, and put it under TOP."""
+    """Check a treebank's tree, and make a sentence of it.
+
+    Args:
+        tree: Its root is renamed, or put under TOP.
+
+    Returns:
+        A sentence with the tree's words and tags.
+    """
     if tree.label in _ROOTS and not tree.is_leaf:
         tree.label = TOP
     else:

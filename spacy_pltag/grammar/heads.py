@@ -31,7 +31,14 @@ class HeadRules:
 
     @classmethod
     def load(cls, name: str | Path) -> "HeadRules":
-        """Read the built-in rules of this name, or a JSON file."""
+        """Read a language's head rules.
+
+        Args:
+            name: `english`, `chinese`, `sinica`, or the path of a JSON file.
+
+        Returns:
+            The rules.
+        """
         built_in = BUILT_IN / f"{name}.json"
         path = built_in if built_in.is_file() else Path(name)
         if not path.is_file():

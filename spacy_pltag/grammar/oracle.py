@@ -25,7 +25,16 @@ class _Phrase:
 
 
 def derive(tree: Tree, rules: HeadRules, frames: Sequence[Frame] | None = None) -> list[Step]:
-    """The steps that build `tree.plain()`. Function tags and `frames` help to find arguments."""
+    """Find the derivation that builds a tree from left to right.
+
+    Args:
+        tree: A finished tree, which may have function tags and traces.
+        rules: They find heads and arguments.
+        frames: The sentence's roles, which help to tell arguments from modifiers.
+
+    Returns:
+        A step for each word.
+    """
     tree = tree.without_empty_elements()
     if tree.label != TOP:
         tree = Tree(TOP, [tree])

@@ -6,21 +6,16 @@
 #pragma once
 #include <algorithm>
 #include <cstdint>
-#include <cstdlib>
 #include <cstring>
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#include <immintrin.h>
-#define PLTAG_AVX2 __attribute__((target("avx2")))
-#define PLTAG_INLINE static inline __attribute__((always_inline))
-// The environment variable is for comparing the two versions.
-static const bool use_avx2 =
-    (__builtin_cpu_init(), __builtin_cpu_supports("avx2") && !std::getenv("PLTAG_NO_AVX2"));
+#include "spacy_pltag/model/dot_rows.h"
+
+#ifdef PLTAG_X86
+#define PLTAG_AVX2 PLTAG_TARGET("avx2")
 #else
 #define PLTAG_AVX2
-#define PLTAG_INLINE static inline
-static const bool use_avx2 = false;
 #endif
+static const bool use_avx2 = chosen_kernel >= AVX2_KERNEL;
 
 #define PLTAG_KERNEL(type, name, parameters, arguments)                                          \
     PLTAG_INLINE type name##_plain parameters;                                                   \
@@ -55,56 +50,6 @@ PLTAG_INLINE float fast_tanh(float x) { return 2.0f * sigmoid(2.0f * x) - 1.0f; 
 PLTAG_INLINE float sum_lanes(const float* lanes) {
     return ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5])) +
            ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]));
-}
-
-#if defined(__x86_64__) && defined(__GNUC__)
-// With WIDTH known, the loop unrolls and the input stays in registers; 0 takes any width.
-template <int WIDTH>
-PLTAG_AVX2 static inline void dot_rows_avx2(const int8_t* __restrict weights, int rows, int width,
-                                            const uint8_t* __restrict x, const float* scales,
-                                            const float* biases, float* __restrict out) {
-    if (WIDTH) width = WIDTH;
-    const __m256i ones = _mm256_set1_epi16(1);
-    for (int row = 0; row < rows; row += 4) {
-        __m256i sums[4];
-        for (int r = 0; r < 4; r++, weights += width) {
-            sums[r] = _mm256_setzero_si256();
-#pragma GCC unroll 8
-            for (int i = 0; i < width; i += 32) {
-                __m256i inputs = _mm256_loadu_si256((const __m256i*)(x + i));
-                __m256i factors = _mm256_loadu_si256((const __m256i*)(weights + i));
-                __m256i pairs = _mm256_maddubs_epi16(inputs, factors);
-                sums[r] = _mm256_add_epi32(sums[r], _mm256_madd_epi16(pairs, ones));
-            }
-        }
-        __m256i halves = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]),
-                                           _mm256_hadd_epi32(sums[2], sums[3]));
-        __m128 total = _mm_cvtepi32_ps(
-            _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
-        total = _mm_mul_ps(total, _mm_loadu_ps(scales + row));
-        _mm_storeu_ps(out + row, _mm_add_ps(total, _mm_loadu_ps(biases + row)));
-    }
-}
-#endif
-
-// `width` is a multiple of 32. Up to three rows past the last may be read and written.
-static inline void dot_rows(const int8_t* weights, int rows, int width, const uint8_t* x,
-                            const float* scales, const float* biases, float* out) {
-#if defined(__x86_64__) && defined(__GNUC__)
-    if (use_avx2) {
-        auto kernel = width == 256   ? dot_rows_avx2<256>
-                      : width == 224 ? dot_rows_avx2<224>
-                      : width == 160 ? dot_rows_avx2<160>
-                      : width == 64  ? dot_rows_avx2<64>
-                                     : dot_rows_avx2<0>;
-        return kernel(weights, rows, width, x, scales, biases, out);
-    }
-#endif
-    for (int row = 0; row < rows; row++, weights += width) {
-        int32_t sum = 0;
-        for (int i = 0; i < width; i++) sum += (int16_t)x[i] * (int16_t)weights[i];
-        out[row] = (float)sum * scales[row] + biases[row];
-    }
 }
 
 PLTAG_KERNEL(void, to_fixed, (const float* __restrict x, int16_t* __restrict out, int n),

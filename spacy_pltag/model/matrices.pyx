@@ -5,7 +5,9 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from .kernels cimport exponentiate, largest, to_fixed
+from .kernels cimport exponentiate, kernel_name, largest, to_fixed
+
+KERNEL = kernel_name().decode()
 
 
 cdef void load(Matrix& matrix, dict saved, float one=1, float zero=0, bint biased=True) except *:

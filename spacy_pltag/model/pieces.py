@@ -56,7 +56,8 @@ class WordPieces:
 def read_vectors(folder: str | Path) -> tuple[list[str], NDArray[np.float32]]:
     """The pieces of `vocab.txt` and their standardised rows of `model.safetensors`."""
     try:
-        pieces = (Path(folder) / "vocab.txt").read_text(encoding="utf-8").splitlines()
+        # Not `splitlines`: Chinese BERT has a line separator, U+2028, among its pieces.
+        pieces = (Path(folder) / "vocab.txt").read_text("utf-8").removesuffix("\n").split("\n")
         with open(Path(folder) / "model.safetensors", "rb") as file:
             size = int.from_bytes(file.read(8), "little")
             header = json.loads(file.read(min(size, 1 << 26)))

@@ -22,10 +22,16 @@ def compose(
     *,
     finished: bool = False,
 ) -> Formula:
-    """The formula of a derivation. Words beyond its last step are not looked at.
+    """Compose the meaning of a derivation.
 
-    Without triples, relations are named by grammatical function. A `finished` formula has no
-    unknowns, even if the derivation is not complete.
+    Args:
+        words: Those beyond the last step are not looked at.
+        steps: A derivation, whole or not.
+        triples: Its roles. Without them, relations are named by grammatical function.
+        finished: Whether to leave no unknowns, even if the derivation is not complete.
+
+    Returns:
+        The formula.
     """
     root = from_derivation(steps, english(), finished=finished)
     words = words[: len(steps)]
@@ -33,10 +39,14 @@ def compose(
 
 
 def logical_form(analysis: Analysis, word: int | None = None) -> Formula | None:
-    """The formula at `word`, which needs the parser, or that of the finished sentence.
+    """Compose the meaning of an analysed sentence, or of a prefix of it.
 
-    A sentence with no derivation takes its structure from its tree or its dependencies. With
-    neither, there is no formula.
+    Args:
+        analysis: The sentence. Without a derivation, its tree or its dependencies serve.
+        word: The last word of a prefix, which needs the parser. By default, the finished sentence.
+
+    Returns:
+        The formula, or None if the sentence has no structure.
     """
     words = analysis.words
     if word is not None:

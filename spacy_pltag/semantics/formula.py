@@ -73,7 +73,11 @@ class Formula:
         return list(self.quantifiers)
 
     def to_nltk(self) -> Any:
-        """A finished formula as an `nltk.sem.Expression`."""
+        """Convert a finished formula. This needs the extra `nltk`.
+
+        Returns:
+            An `nltk.sem.Expression`.
+        """
         from nltk.sem import Expression
 
         return Expression.fromstring(str(self))

@@ -47,7 +47,14 @@ class WordTriple(_WordEnds, plain.RoleTriple):
     """An end not yet read is None, and the triple then has `candidates`."""
 
     def completes(self, earlier: "WordTriple") -> bool:
-        """Whether this is an incomplete triple with what it lacked filled in."""
+        """Compare with an earlier triple.
+
+        Args:
+            earlier: A triple of an earlier step.
+
+        Returns:
+            Whether this is that incomplete triple, with what it lacked filled in.
+        """
         fits = all(old is None or old == new for old, new in zip(earlier, self))
         return fits and self.is_complete and not earlier.is_complete
 

@@ -31,7 +31,17 @@ class MeasuredRegion(_Region):
 def measure_regions(
     nlp: Language, regions: Iterable[str], *, split_sentences: bool = True, predictors: bool = False
 ) -> Iterator[MeasuredRegion | None]:
-    """Read the regions as one text, with a space after each. An empty one gives None."""
+    """Read some regions as one text, with a space after each.
+
+    Args:
+        nlp: A pipeline with `pltag_parser`.
+        regions: The stretches of text, in order.
+        split_sentences: Whether the text may be several sentences.
+        predictors: Whether to work out the structural predictors too.
+
+    Returns:
+        Each region's tokens and measures, or None for an empty one.
+    """
     parser = require_parser(component for _, component in nlp.pipeline)
     others = [name for name, component in nlp.pipeline if component is not parser]
     stream = Stream(nlp, split_sentences=split_sentences, disable=others)

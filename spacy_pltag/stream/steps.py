@@ -57,6 +57,7 @@ class Step:
 
     @property
     def predictors(self) -> Predictors:
+        """All the structural predictors."""
         return self._prefix.predictors.row(self.position)
 
     @property
@@ -71,10 +72,12 @@ class Step:
 
     @property
     def added_boundaries(self) -> list[int]:
+        """The `i` of each earlier word that now seems to start a sentence."""
         return self._revision.added[:] if self._revision else []
 
     @property
     def withdrawn_boundaries(self) -> list[int]:
+        """The `i` of each earlier word that no longer seems to."""
         return self._revision.withdrawn[:] if self._revision else []
 
     def __repr__(self) -> str:
@@ -82,14 +85,17 @@ class Step:
 
     @cached_property
     def tree(self) -> Tree:
+        """The best prefix tree."""
         return replay(self._derivation, self._prefix.texts(self.position)).to_tree()
 
     @property
     def tag(self) -> str:
+        """The word's tag in that tree."""
         return self._derivation[-1].action.tag
 
     @cached_property
     def logical_form(self) -> Formula:
+        """The formula of that tree and its triples."""
         triples = self._prefix.triples(self.position) if self._prefix.roles.are_shown else None
         return compose(self._prefix.texts(self.position), self._derivation, triples)
 
@@ -132,13 +138,27 @@ class Step:
         return {triple: chances[triple] for triple in complete}
 
     def stable(self, agreement: float = 0.9) -> list[WordTriple]:
-        """The complete triples whose stability, and the beam's agreement, are at least this."""
+        """Choose the triples that can be acted on.
+
+        Args:
+            agreement: The least `stability`, and the least share of the beam that must agree.
+
+        Returns:
+            The complete triples that pass, by predicate.
+        """
         return [
             t for t, kept in self.stability.items() if min(kept, self.agreement[t]) >= agreement
         ]
 
     def to_json(self, digits: int = 4) -> dict[str, Any]:
-        """What `pltag stream` writes. The ends of triples count words within the sentence."""
+        """Describe the step as `pltag stream` does.
+
+        Args:
+            digits: Of each number, after the point.
+
+        Returns:
+            The object, in which the ends of triples count words within the sentence.
+        """
 
         def described(triple: WordTriple) -> dict[str, Any]:
             argument, predicate = (end and end.position for end in triple[1:])

@@ -49,6 +49,11 @@ class Stream:
 
     Any number of Streams may share a pipeline across threads. One Stream, with its Steps, is for
     one thread at a time; a fork is independent.
+
+    Args:
+        nlp: A pipeline with `pltag_parser`.
+        split_sentences: Whether it finds sentence ends. If not, only `end_sentence` ends one.
+        disable: Names of components to leave out.
     """
 
     def __init__(self, nlp: Language, *, split_sentences: bool = True, disable: Iterable[str] = ()):
@@ -61,9 +66,11 @@ class Stream:
         labeler, reranker = (
             find_component(self._pipeline, f) for f in ("isrl_labeler", "pltag_reranker")
         )
-        walker = reranker or labeler
-        self._roles = Roles(walker and walker.walk(), bool(labeler), labeler and labeler.stability)
-        self._blank = self._parser.finder()
+        walk = (
+            reranker.walk(labeler, self._parser.k_best) if reranker else labeler and labeler.walk()
+        )
+        self._roles = Roles(walk, bool(labeler), labeler and labeler.stability)
+        self._blank = self._parser.finder(is_reranked=reranker is not None)
         self._disabled = [name for name, pipe in nlp.components if pipe not in self._pipeline]
         self._has_warned = False
         # spaCy's character tokeniser for Chinese need not wait for white space.
@@ -97,7 +104,15 @@ class Stream:
         return self._reader.sentence
 
     def push(self, word: str, *, space_before: bool = True) -> Step:
-        """Read one token, as it is. Text that `feed` was holding back is read first."""
+        """Read one token, as it is. Text that `feed` was holding back is read first.
+
+        Args:
+            word: The token, without white space round it.
+            space_before: Whether a space parts it from the token before.
+
+        Returns:
+            The analysis up to this word.
+        """
         if not word or word.isspace():
             raise InputError(f"{word!r} is not a word: give white space to feed()")
         _check(word)
@@ -111,7 +126,14 @@ class Stream:
         return self._read(word, self._gap or ("" if is_first or not space_before else " "), False)
 
     def feed(self, text: str) -> list[Step]:
-        """Read text that is cut anywhere. What follows its last white space is held back."""
+        """Read text that is cut anywhere. What follows its last white space is held back.
+
+        Args:
+            text: Any piece of the text, even part of a word.
+
+        Returns:
+            A step for each token that is now whole.
+        """
         if not text:
             return []
         reopened = [] if text[0].isspace() or self._is_by_character else self._unclosed_entries()
@@ -131,14 +153,22 @@ class Stream:
         return steps
 
     def flush(self) -> list[Step]:
-        """Read the text that is held back. If more of the same word is fed, it is read again."""
+        """Read the text that is held back. If more of the same word is fed, it is read again.
+
+        Returns:
+            A step for each of its tokens.
+        """
         words, self._held = self._tokenize(self._held), ""
         return [self._read_fed(word) for word in words]
 
     def update(self, text: str) -> list[Step]:
-        """Make the utterance read as `text`, and return the steps from the first changed token on.
+        """Make the utterance read as a text, reading again only what has changed.
 
-        The utterance is all since the last `end_sentence`.
+        Args:
+            text: The recogniser's whole hypothesis for all since the last `end_sentence`.
+
+        Returns:
+            The steps from the first changed token on.
         """
         entries, lead = self._reader.utterance()
         dropped = self._dropped if lead is None else _Dropped(lead=lead)
@@ -179,7 +209,11 @@ class Stream:
         return steps
 
     def end_sentence(self) -> list[Step]:
-        """`flush`, and make the next word start a new sentence, and for `update` an utterance."""
+        """`flush`, and make the next word start a new sentence, and for `update` an utterance.
+
+        Returns:
+            The steps of any text that was held back.
+        """
         steps, reader = self.flush(), self._reader
         if reader.entries:
             reader.close(self._gap)
@@ -190,7 +224,11 @@ class Stream:
         return steps
 
     def undo(self, n: int = 1) -> None:
-        """Take back the last n words that were read, and any text that is held back."""
+        """Take back the last n words that were read, and any text that is held back.
+
+        Args:
+            n: How many, from 0 to `len(stream)`.
+        """
         if not 0 <= n <= len(self):
             raise InputError(f"cannot undo {n} words: the stream holds {len(self)}")
         self._held = ""
@@ -199,19 +237,34 @@ class Stream:
             self._gap, self._n_tokens = first.fed_gap, first.tokens_before
 
     def fork(self) -> "Stream":
-        """An independent Stream that has read the same text."""
+        """Copy the Stream, to try a continuation.
+
+        Returns:
+            An independent Stream that has read the same text.
+        """
         other = object.__new__(type(self))
         vars(other).update(vars(self), _reader=self._reader.fork())
         return other
 
     def to_bytes(self) -> bytes:
-        """The text that it holds and its place in it, without the pipeline."""
+        """Save the Stream without its pipeline.
+
+        Returns:
+            The text that it holds and its place in it, in a versioned format.
+        """
         state = {"gap": self._gap, "held": self._held, "tokens": self._n_tokens}
         state |= {"splits": self.split_sentences, "dropped": list(self._dropped)}
         return pack("stream", FORMAT, state | {"words": dump_words(self._reader)})
 
     def from_bytes(self, data: bytes) -> "Stream":
-        """Go on from where `to_bytes` was called, in place of what this Stream has read."""
+        """Go on from where `to_bytes` was called, in place of what this Stream has read.
+
+        Args:
+            data: What `to_bytes` gave.
+
+        Returns:
+            This Stream.
+        """
         state = unpack("stream", FORMAT, data, "a saved Stream")
         self._reset(state["splits"])
         restore_words(self._reader, state["words"])
@@ -227,7 +280,14 @@ class Stream:
         self.from_bytes(state["stream"])
 
     def next_words(self, k: int = 10) -> list[tuple[str, float]]:
-        """The k likeliest words to follow those read so far, with their probabilities."""
+        """Predict the word that follows those read so far.
+
+        Args:
+            k: How many.
+
+        Returns:
+            Words with their probabilities, likeliest first.
+        """
         if k < 0:
             raise InputError(f"cannot give {k} words")
         search = self._reader.search
@@ -235,12 +295,24 @@ class Stream:
         return [(words[i], float(known[i])) for i in np.argsort(-known, kind="stable")[:k]]
 
     def next_distribution(self) -> NextWord:
+        """Predict all that may follow the words read so far.
+
+        Returns:
+            The probability of each word of the vocabulary, of any other, and of the end.
+        """
         search = self._reader.search
         known, unknown, end = search.next_word_probabilities()
         return NextWord(dict(zip(search.scorer.lexicon.words, known.tolist())), unknown, end)
 
     def take(self, keep: int = 0) -> list[Doc]:
-        """A Doc for each sentence that has ended, but for the last `keep`. They are dropped."""
+        """Hand over the sentences that have ended, and forget them.
+
+        Args:
+            keep: How many of the last ended sentences to keep, for `undo` and `update`.
+
+        Returns:
+            A Doc for each, through the whole pipeline.
+        """
         docs = [
             self._annotate([sentence], "" if n else self._leading_gap(), self._after(n)[0])
             for n, sentence in enumerate(self._ended(keep))
@@ -249,7 +321,11 @@ class Stream:
         return docs
 
     def drop(self, keep: int = 0) -> None:
-        """Forget the ended sentences but for the last `keep`: `undo` and `finish` go without."""
+        """Forget the sentences that have ended. `undo` and `finish` go without them.
+
+        Args:
+            keep: How many of the last ended sentences to keep, for `undo` and `update`.
+        """
         if not (sentences := self._ended(keep)):
             return
         _, lead, length, checksum = self._dropped
@@ -262,7 +338,11 @@ class Stream:
         self._reader.drop(len(sentences))
 
     def finish(self) -> Doc:
-        """The Doc that the pipeline gives for the text. The Stream is then empty, for a new one."""
+        """End the text. The Stream is then empty, for a new one.
+
+        Returns:
+            The Doc that the pipeline gives for all that has not been forgotten.
+        """
         self.end_sentence()
         ended = self._reader.ended
         doc = self._annotate(ended, self._leading_gap(), self._gap if ended else "")

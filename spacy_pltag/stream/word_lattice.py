@@ -63,9 +63,18 @@ def parse_lattice(
     word_bonus: float = 0.0,
     beam: int = 16,
 ) -> Recognition:
-    """The best path from the node that no arc enters to any node that no arc leaves.
+    """Find the best path from the node that no arc enters to any node that no arc leaves.
 
-    Each arc is `(start, end, text, score)`. Each node keeps its `beam` best different texts.
+    Args:
+        nlp: A pipeline with `pltag_parser`.
+        arcs: Each as `(start, end, text, score)`. Scores are natural logarithms, higher being
+            better.
+        weight: Of the parser's log probability, against the recogniser's score.
+        word_bonus: Added to the score for each token.
+        beam: How many different texts each node keeps.
+
+    Returns:
+        The best transcript as a Doc, and all that were kept with their scores.
     """
     if not (beam >= 1 and 0 <= weight < math.inf and math.isfinite(word_bonus)):
         raise InputError("beam must be 1 or more, weight 0 or more, and word_bonus finite")
@@ -118,7 +127,17 @@ def parse_n_best(
     weight: float = 1.0,
     word_bonus: float = 0.0,
 ) -> Recognition:
-    """Rank `(text, score)` pairs. None is pruned, and a text may be a list of words."""
+    """Rank a recogniser's hypotheses. None is pruned.
+
+    Args:
+        nlp: A pipeline with `pltag_parser`.
+        hypotheses: Pairs of a text, or a list of words, and the recogniser's score.
+        weight: Of the parser's log probability, against the recogniser's score.
+        word_bonus: Added to the score for each token.
+
+    Returns:
+        The best transcript as a Doc, and all that were kept with their scores.
+    """
     arcs = [
         Arc(0, 1, text if isinstance(text, str) else " ".join(text), score)
         for text, score in hypotheses

@@ -10,6 +10,7 @@ from spacy.language import Language
 from tqdm import tqdm
 
 from ..analysis import Analysis
+from ..arguments import unquoted
 from ..components import store
 from ..components.labeler import gold_and_parsed
 from ..components.loading import load
@@ -179,4 +180,4 @@ def main(
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 from tqdm import tqdm
 
 from ..analysis import Analysis
+from ..arguments import unquoted
 from ..components import store
 from ..errors import PipelineError, PltagError
 from ..evaluation.report import Tallies, p_values, scores, tally
@@ -147,4 +148,4 @@ def main(model: str, output: Path, corpora: Sequence[Path]) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

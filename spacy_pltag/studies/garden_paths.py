@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import click
 from spacy.language import Language
 
+from ..arguments import unquoted
 from ..components.loading import load
 from ..components.parser import PRESETS
 from ..errors import InputError
@@ -100,4 +101,4 @@ def main(model: str | None, path: Path, output: Path | None) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -11,6 +11,7 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from ..arguments import unquoted
 from ..boundaries.layouts import as_spoken
 from ..boundaries.training import Text
 from ..components.loading import load
@@ -139,4 +140,4 @@ def main(
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from spacy.language import Language
 
+from ..arguments import unquoted
 from ..components.loading import load
 from ..errors import InputError
 from ..formats.decoding import read_lines
@@ -186,4 +187,4 @@ def main(folder: Path, model: str | None, language_model: str | None, output: Pa
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

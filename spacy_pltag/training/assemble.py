@@ -10,6 +10,7 @@ from spacy.language import Language
 from spacy.util import load_config
 
 from .. import __version__
+from ..arguments import unquoted
 from ..errors import InputError
 from ..storage import atomic_folder
 from .reports import plain_errors
@@ -88,4 +89,4 @@ def main(output: Path, stages: list[Path], name: str) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

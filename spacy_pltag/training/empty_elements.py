@@ -9,6 +9,7 @@ import click
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from ..arguments import unquoted
 from ..components import store
 from ..components.loading import load
 from ..errors import InputError
@@ -100,4 +101,4 @@ def score(corpus: Path, output: Path | None, model: str | None, folds: int) -> N
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 from tqdm import tqdm
 
+from ..arguments import unquoted
 from ..errors import InputError, PltagError
 from ..silver.library import source_files
 from ..silver.sources import TEXT_SOURCES, TextSource
@@ -16,7 +17,10 @@ from .downloads import check_out, download, take_from_wheel
 from .repositories import SOURCES, Repository
 
 TEXT, VECTORS = "text", "vectors"
-VECTOR_FILES = ("model.safetensors", "vocab.txt")
+VECTOR_FILES = {  # with their SHA-256 at VECTORS_URL
+    "model.safetensors": "53aa51172d142c89d9012cce15ae4d6cc0ca6895895114379cacb4fab128d9db",
+    "vocab.txt": "07eced375cec144d27c900241f3e339478dec958f92fddbc551f295c992038a3",
+}
 VECTORS_URL = (
     "https://huggingface.co/sentence-transformers/all-MiniLM-L6-v2/resolve/"
     "c9745ed1d9f207416be6d2e6f8de32d1f16199bf"
@@ -104,9 +108,9 @@ def _copy_files(files: list[Path], folder: Path, target: Path) -> None:
 
 
 def _get_vectors(local: Path | None, url: str, target: Path) -> None:
-    for name in VECTOR_FILES:
+    for name, sha256 in VECTOR_FILES.items():
         if local is None:
-            download(f"{url}/{name}", target / name)
+            download(f"{url}/{name}", sha256, target / name)
         elif not _copy(local, [name], target):
             raise InputError(f"vectors need {' and '.join(VECTOR_FILES)}; {name} is missing", local)
 
@@ -132,4 +136,4 @@ def main(out_dir: Path, local: str | None, vectors: str | None, only: tuple[str,
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

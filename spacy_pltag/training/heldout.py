@@ -7,6 +7,7 @@ import spacy
 from spacy.tokens import DocBin
 from tqdm import tqdm
 
+from ..arguments import unquoted
 from ..storage import atomic_path
 from .corpus import in_part, read_docs, unannotated
 
@@ -34,4 +35,4 @@ def main(corpus: Path, output: Path, models: list[Path]) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

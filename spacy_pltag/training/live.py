@@ -11,6 +11,7 @@ import spacy
 from spacy.language import Language
 from tqdm import tqdm
 
+from ..arguments import unquoted
 from ..boundaries.layouts import Block, as_spoken, as_written, quoted_speech
 from ..boundaries.training import Text, Word, fit_judge
 from ..formats.documents.passages import PARAGRAPH, TURN
@@ -138,4 +139,4 @@ def main(
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from ..arguments import unquoted
 from ..errors import InputError
 from ..storage import atomic_path
 from .recipe import Recipe, with_recipe
@@ -114,4 +115,4 @@ def main(pipeline: Path, scores: Sequence[tuple[str, Path]], recipe: Recipe) -> 
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -9,6 +9,7 @@ import click
 from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
+from ..arguments import unquoted
 from ..components.store import sentence_to_doc
 from ..errors import InputError, PltagError
 from ..formats.corpora import read_corpus
@@ -126,4 +127,4 @@ def main(assets_dir: Path, out_dir: Path) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from ..arguments import unquoted
 from ..errors import InputError
 from ..formats.corpora import corpus_files, read_corpus
 from ..formats.decoding import read_lines
@@ -130,4 +131,4 @@ def main(treebank: str, out_dir: Path, recipe: Recipe) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -13,6 +13,7 @@ from spacy.util import load_config
 from spacy.vocab import Vocab
 from thinc.api import ConfigValidationError
 
+from ..arguments import unquoted
 from ..components import store
 from ..errors import InputError
 from ..grammar.heads import HeadRules
@@ -273,4 +274,4 @@ def _if_present(path: str | None) -> Path | None:
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -7,6 +7,7 @@ from typing import Any
 import click
 from tqdm import tqdm
 
+from ..arguments import unquoted
 from ..errors import InputError
 from ..grammar.heads import HeadRules
 from ..propbank.rolesets import Rolesets
@@ -148,4 +149,4 @@ def _summary(scores: dict[str, float]) -> str:
 
 
 if __name__ == "__main__":
-    main()
+    main(unquoted())

@@ -81,9 +81,9 @@ def test_most_of_each_kind(nlp, kind):
 @pytest.mark.parametrize("width", [24, 37, 50, 72])
 def test_hard_wraps_change_nothing(nlp, width):
     text = (
-        "The council met on Tuesday to discuss the bridge. Mayor Helen Ward said that repairs would "
-        "start in March. Engineers from the Lakeside Steel Company have already inspected it, and "
-        "I am told that they found rust. The work will take a year."
+        "The council met on Tuesday to discuss the bridge. Mayor Helen Ward said that repairs "
+        "would start in March. Engineers from the Lakeside Steel Company have already inspected "
+        "it, and I am told that they found rust. The work will take a year."
     )
     found = sentences(nlp, textwrap.fill(text, width))
     assert [" ".join(sentence.split()) for sentence in found] == sentences(nlp, text)

@@ -182,3 +182,14 @@ def test_training_someone_elses_component_leaves_ours_alone():
     examples = [Example.from_dict(nlp.make_doc("Good."), {"cats": {"yes": 1.0, "no": 0.0}})]
     nlp.update(examples, sgd=nlp.initialize(lambda: examples))
     assert nlp(TEXT).user_data == before
+
+
+def test_sourced_components_work_with_their_new_neighbours(nlp):
+    mixed = spacy.blank("en")
+    mixed.add_pipe("pltag_parser", source=blank_with("pltag_parser"))
+    mixed.add_pipe("isrl_labeler")
+    mixed.add_pipe("pltag_reranker", source=blank_with("pltag_reranker"))
+    expected = blank_with("pltag_parser", "isrl_labeler", "pltag_reranker")(TEXT)
+    for doc in mixed(TEXT), mixed(TEXT):
+        assert doc._.prefix_trees == expected._.prefix_trees
+        assert str(doc._.triples) == str(expected._.triples)

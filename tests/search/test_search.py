@@ -1,6 +1,7 @@
 import itertools
 import math
 import os
+import shutil
 import subprocess
 import sys
 
@@ -78,3 +79,10 @@ def test_the_portable_kernels_give_the_same_bits(nlp):
 def test_a_folder_without_vectors_is_refused_by_name(tmp_path):
     with pytest.raises(InputError, match=r"vocab\.txt"):
         read_vectors(tmp_path)
+
+
+def test_a_piece_may_be_a_line_separator(piece_vectors, tmp_path):
+    shutil.copytree(piece_vectors, tmp_path, dirs_exist_ok=True)
+    text = (tmp_path / "vocab.txt").read_text("utf-8").replace("##ed", "##\u2028")
+    (tmp_path / "vocab.txt").write_text(f"{text}\n", "utf-8")
+    assert read_vectors(tmp_path)[0][-1] == "##\u2028"

@@ -7,7 +7,6 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from spacy.cli.package import package
 from weasel.util import load_project_config
 
 ROOT = Path(__file__).parent.parent.parent
@@ -40,6 +39,7 @@ def run_project():
     import_module("sklearn.linear_model")  # or each forked stage would import it again
 
     def run(name, /, **variables):
+        variables.setdefault("build", "none")  # pip would fetch what it builds with
         overrides = {f"vars.{key}": str(value) for key, value in variables.items()}
         config = load_project_config(Path.cwd(), overrides=overrides)
         scripts = {command["name"]: command["script"] for command in config["commands"]}
@@ -49,8 +49,6 @@ def run_project():
                 if module != "spacy":
                     entry = import_module("spacy_pltag.cli" if module == "spacy_pltag" else module)
                     assert not entry.main(arguments, standalone_mode=False)
-                elif arguments[0] == "package":
-                    package(*map(Path, arguments[1:3]), create_sdist=False, force=True)
                 else:
                     keys = (key.removeprefix("--vars.") for key in arguments[4::2])
                     run(arguments[2], **dict(zip(keys, arguments[5::2])))

@@ -18,7 +18,7 @@ from ..output import open_output, refuse_overwriting
 PARTS = {
     "speed": "Speed and accuracy from gold words, on one core",
     "beams": "Accuracy against speed, over presets and beam widths",
-    "push": "Stream.push with the incremental components",
+    "push": "Stream.push and Stream.update with the incremental components",
     "length": "Incremental components: the same words, in longer and longer sentences",
     "load": "Loading in a new process, and peak memory once the corpus is parsed",
     "plugin": 'What having the plugin installed adds to spacy.blank("en")',
@@ -94,6 +94,7 @@ def benchmark(
 
     import spacy
 
+    from ...model.matrices import KERNEL
     from ..gold import read_sentences
     from .plot import draw
     from .processes import Processes
@@ -107,7 +108,8 @@ def benchmark(
     report: dict[str, Any] = {
         "setting": f"spacy-pltag {__version__}, spaCy {spacy.about.__version__}, Python "
         f"{platform.python_version()}, {platform.system()} {platform.machine()}, "
-        f"{os.cpu_count()} cores; {len(sentences):,} sentences, {timing.size:,} words"
+        f"{os.cpu_count()} cores, kernel {KERNEL}; {len(sentences):,} sentences, "
+        f"{timing.size:,} words"
     }
     with open_output(output) as file:
 

@@ -6,6 +6,7 @@ repeat loads them afresh, so that none gains from having cached the corpus's wor
 
 import gc
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -93,6 +94,7 @@ class Timing:
         words = self._run_on(105 * self._long_sentences * 2)
         long = [words[start : start + 105] for start in range(0, len(words), 105)]
         batch, ordinary, early, late = [], [], [], []
+        updates: dict[int, list[float]] = {10: [], 100: []}
         for _ in range(self.repeats):
             batched, pushed = (_load(self.pipeline, INCREMENTAL) for _ in range(2))
             for block in self._blocks():
@@ -102,9 +104,13 @@ class Timing:
             for times in _pushes(_load(self.pipeline, INCREMENTAL), long):
                 early += times[5:15]
                 late += times[95:105]
+            for length, times in updates.items():
+                times += _updates(_load(self.pipeline, INCREMENTAL), [s[:length] for s in long])
         share = sum(batch) / self.repeats / self.size
         rows: Rows = [{"cost_of": "a word in a batch", "mean_ms": 1000 * share}]
-        for name, times in {"any push": ordinary, "word 10": early, "word 100": late}.items():
+        costs = {"any push": ordinary, "word 10": early, "word 100": late}
+        costs |= {f"an update of word {length}": times for length, times in updates.items()}
+        for name, times in costs.items():
             rows.append(
                 {
                     "cost_of": name,
@@ -216,7 +222,8 @@ def _pushes(nlp: Language, sentences: Sequence[Sequence[str]]) -> list[list[floa
     from ...stream.stream import Stream
 
     found: list[list[float]] = []
-    with _one_core():
+    with _one_core(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* is several tokens")
         for words in sentences:
             stream = Stream(nlp, split_sentences=False)
             found.append([])
@@ -224,6 +231,22 @@ def _pushes(nlp: Language, sentences: Sequence[Sequence[str]]) -> list[list[floa
                 start = perf_counter()
                 stream.push(word)
                 found[-1].append(perf_counter() - start)
+    return found
+
+
+def _updates(nlp: Language, sentences: Sequence[Sequence[str]]) -> list[float]:
+    """Each sentence's last word becomes each of a few others."""
+    from ...stream.stream import Stream
+
+    found = []
+    with _one_core():
+        for words in sentences:
+            stream, start_of_text = Stream(nlp, split_sentences=False), " ".join(words[:-1])
+            stream.update(" ".join(words))
+            for text in (f"{start_of_text} {word}" for word in ("the", "them", "then", "there")):
+                start = perf_counter()
+                stream.update(text)
+                found.append(perf_counter() - start)
     return found
 
 

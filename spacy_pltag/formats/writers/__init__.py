@@ -50,7 +50,17 @@ def text_writer(
     language_model: bool = False,
     separator: str = "\t",
 ) -> Writer:
-    """The writer of one of TEXT_FORMATS. A format ignores options that it has no place for.
+    """Choose a format. It ignores the options that it has no place for.
+
+    Args:
+        format: One of `TEXT_FORMATS`.
+        prefixes: Whether to give the tree and triples after every word.
+        k_best: How many trees to give for a sentence.
+        language_model: Whether `tsv` has a column for `lm_surprisal`.
+        separator: Between the cells of `arguments`.
+
+    Returns:
+        A writer, whose `pieces(sentences)` are the text of a file.
 
     >>> "".join(text_writer("jsonl").pieces([Sentence(["Hi"], ["UH"])]))
     '{"text": "Hi", "words": ["Hi"], "tags": ["UH"]}\\n'

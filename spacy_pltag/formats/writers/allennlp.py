@@ -9,7 +9,13 @@ from .common import flat_spans, json_line, required
 
 
 def to_allennlp(sentence: Analysis | Sentence) -> dict[str, Any]:
-    """`words`, and `verbs` with an entry for each predicate, nouns and adjectives included.
+    """Describe a sentence as AllenNLP's role labeller does.
+
+    Args:
+        sentence: One with frames.
+
+    Returns:
+        `words`, and `verbs` with an entry for each predicate, nouns and adjectives included.
 
     >>> from ...frames import Argument
     >>> frame = Frame(1, "run.02", (Argument("ARG0", 0, 1, 0),))

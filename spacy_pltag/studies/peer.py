@@ -1,0 +1,8 @@
+"""`spacy train`, for the benchmark's peer, with the arguments as `spacy project run` means them."""
+
+from spacy.cli import app
+
+from ..arguments import unquoted
+
+if __name__ == "__main__":
+    app(["train", *unquoted()])
