@@ -31,7 +31,8 @@ def test_what_a_release_saved_still_opens_whole(folder):
     expected = json.loads((folder / "expected.json").read_text("utf-8"))
     nlp = spacy.load(folder / "pipeline")
     saved = next(DocBin().from_disk(folder / "doc.spacy").get_docs(nlp.vocab))
-    assert described(saved) == expected
+    for found, wanted in zip(described(saved), expected, strict=True):
+        assert {key: found[key] for key in wanted} == wanted
     for found, wanted in zip(described(nlp(saved.text)), expected, strict=True):
         assert found["surprisal"] == pytest.approx(wanted["surprisal"], abs=0.01)
         assert all(found[key] == wanted[key] for key in ("tree", "frames", "heads", "k_best"))

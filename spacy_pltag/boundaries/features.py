@@ -17,6 +17,7 @@ class Place(NamedTuple):
     word: Form
     break_odds: float  # the network's, in logs
     end: float  # the log probability that the sentence ends here
+    finish: float  # the same, or that a full stop follows
     tag: int  # of the word before
 
 
@@ -33,7 +34,7 @@ def at_first_sight(place: Place) -> Groups:
     before, c = place.before, place.word
     (z, a, b), style, size = before.last, before.style, scale(before.length)
     odds, end = level(place.break_odds, 1, 14), level(place.end, 1, 14)
-    is_spoken, stop = not before.has_marks and before.first_letter == "a", _stop(before)
+    is_spoken, stop = before.is_spoken, _stop(before)
     words = [
         *((style,), (style, odds), (style, odds // 3), (style, end), (style, size)),
         *((is_spoken, b.text), (is_spoken, c.text), (b.text, c.text), (is_spoken, a.text, b.text)),
@@ -45,6 +46,9 @@ def at_first_sight(place: Place) -> Groups:
         *((before.quotes, stop, c.shape), (min(before.brackets, 1), stop, c.shape)),
         (*before.opening, min(before.length, 4), b.shape, c.shape),
     ]
+    finish = level(place.finish, 2, 20)
+    words += [(style, finish), (c.text, finish // 3), (stop, c.shape, finish // 3)]
+    words += [(is_spoken, finish // 3, odds // 2), (place.tag, finish // 4)]
     if c.gap < LINE:
         return [(_WORDS, words)]
     line, first = before.begins_line, before.opening[0]
@@ -53,7 +57,7 @@ def at_first_sight(place: Place) -> Groups:
         *((c.gap, c.shape), (line, c.shape, c.gap), (stop, c.shape), (odds // 2, c.shape)),
         *((line, first, c.shape, c.gap), (line, *before.opening, c.shape, c.gap)),
         *((line, scale(before.column), c.shape), (filled, c.shape), (line, filled, first)),
-        *((b.shape, c.shape, line), (place.tag, c.shape), (c.text, c.shape), (end // 2, line)),
+        *((b.shape, c.shape, line), (place.tag, c.shape), (c.text, c.shape), (finish // 3, line)),
     ]
     return [(_WORDS, words), (_LAYOUT, layout)]
 

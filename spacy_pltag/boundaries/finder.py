@@ -12,8 +12,10 @@ from typing import NamedTuple
 from ..search.beam import Mark, Search
 from ..sentences import MAX_SENTENCE_LENGTH, warn_of_split
 from .features import Place, Sequel
-from .judge import CERTAIN, RULED_OUT, WINDOW, Judge
+from .judge import CERTAIN, RULED_OUT, WINDOW, Judge, stop_tag
 from .surface import LINE, Form, Surface, form_of, is_blank_line, kind_of_gap
+
+_RUN, _STOPS = 16, frozenset(".?!。")
 
 
 class Doubt(NamedTuple):
@@ -66,7 +68,9 @@ class SentenceFinder:
 
     def __init__(self, blank: Search, judge: Judge, needs_space: bool, length: int = 0):
         self.blank, self.judge, self.needs_space, self.length = blank, judge, needs_space, length
+        self.stop = stop_tag(blank)
         self.open: dict[int, OpenSentence] = {}  # by start; the first one's is settled
+        self.text: list[str] = []  # all the words, if they are known: for speed alone
 
     def push(self, word: str, gap: str, starts: bool | None = None) -> list[Ended]:
         """Read a word after the white space `gap`, and return the sentences that it settles.
@@ -82,6 +86,8 @@ class SentenceFinder:
             self.open[self.length] = OpenSentence(self.length, self.blank.copy())
             ended += self._settle()
         for sentence in self.open.values():
+            if self.text and not (sentence.doubts or sentence.search.foreseen):
+                sentence.search.foresee(self._next_run(len(self.open) == 1))
             sentence.read(word, form)
         self.length += 1
         if len(self.open) > 1:
@@ -104,7 +110,8 @@ class SentenceFinder:
 
     def report(self) -> Report:
         """For the last word."""
-        sentence = self.likeliest()[-1]
+        chain = self.likeliest() if len(self.open) > 1 else self.open.values()
+        *_, sentence = chain
         return Report(sentence.words, self.length - 1 - sentence.start)
 
     def snapshot(self) -> Snapshot:
@@ -120,13 +127,19 @@ class SentenceFinder:
             new.tags, new.surface, new.doubts = old.tags[: mark.length], surface, doubts
         return other
 
+    def _next_run(self, is_settled: bool) -> list[str]:
+        """The coming words that a sentence will probably read."""
+        words = self.text[self.length : self.length + (_RUN if is_settled else 2)]
+        return next((words[: i + 1] for i, word in enumerate(words) if word in _STOPS), words)
+
     def _doubt(self, word: str, form: Form) -> bool:
         """Ask of each open sentence whether it may end before this word."""
         is_doubted = False
         for sentence in self.open.values():
             search = sentence.search
-            odds, end = search.break_odds(word), math.log(max(search.next_probability(), 1e-12))
-            place = Place(sentence.surface, form, odds, end, sentence.tags[-1])
+            end, stop = search.next_probability() + 1e-12, search.next_probability(self.stop)
+            chances = search.break_odds(word), math.log(end), math.log(end + stop)
+            place = Place(sentence.surface, form, *chances, sentence.tags[-1])
             odds = self.judge.first_odds(place, self.length, sentence.start)
             if odds > RULED_OUT:
                 sentence.doubts += (Doubt(self.length, place, search.mark(), odds, odds),)
@@ -138,7 +151,7 @@ class SentenceFinder:
             if abs(doubt.odds) < CERTAIN and self.length - doubt.position <= WINDOW:
                 new, at = self.open[doubt.position], doubt.mark.length
                 saved = (sentence.search.bits - doubt.mark.bits - new.search.bits) * math.log(2)
-                sequel = Sequel(new.forms, sentence.tags[at:], new.tags, saved + doubt.place.end)
+                sequel = Sequel(new.forms, sentence.tags[at:], new.tags, saved + doubt.place.finish)
                 odds = self.judge.later_odds(doubt.place, doubt.first_odds, sequel, doubt.position)
                 if len(new.words) == WINDOW:
                     odds = math.inf if odds > 0 else -math.inf

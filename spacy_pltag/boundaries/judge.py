@@ -15,6 +15,8 @@ WINDOW = 4  # a boundary is settled once so many words follow it
 # Log odds past which it is settled sooner.
 RULED_OUT, CERTAIN = -4.5, 4.5
 BREAK_ODDS = 0.5  # what the network's own odds must pass, where they alone decide
+# In speech few boundaries are sure, and even odds would miss most. Tuned on dev, for F1.
+_LEAN = 0.8
 _UNLIKELY = -9.0  # by the network; below this, a place between plain words is not looked at
 
 
@@ -42,7 +44,8 @@ class LearntJudge(Judge):
         return log_odds(self.first, at_first_sight(place)) if is_possible(place) else -math.inf
 
     def later_odds(self, place: Place, first_odds: float, sequel: Sequel, position: int) -> float:
-        return log_odds(self.later, at_first_sight(place) + with_sequel(place, first_odds, sequel))
+        groups = at_first_sight(place) + with_sequel(place, first_odds, sequel)
+        return log_odds(self.later, groups) + _LEAN * place.before.is_spoken
 
     def end_probability(self, before: Surface, end: float, stop: float, tag: int) -> float:
         return probability(self.ending, at_ending(before, end, stop, tag))

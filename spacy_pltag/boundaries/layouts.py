@@ -11,6 +11,7 @@ _BULLETS = ("-", "-", "-", "*", "*", "•", "•", "+", "–", "▪")
 _NUMBERINGS = (("", "."), ("", "."), ("", ")"), ("(", ")"))
 _ABBREVIATED = {"figure": "Fig.", "figures": "Figs.", "section": "Sec.", "table": "Tab."}
 _ABBREVIATED |= {"equation": "Eq.", "chapter": "Ch.", "volume": "Vol.", "reference": "Ref."}
+_FINAL_ABBREVIATIONS = ("etc.", "Inc.", "Jr.", "Ltd.", "U.K.", "U.S.", "a.m.", "p.m.", "St.")
 _SAID = frozenset("$%&@€£")
 
 
@@ -27,11 +28,11 @@ def as_written(blocks: Sequence[Block], random: Random) -> Iterator[Text]:
     width = random.choice([0, 0, 0, random.randint(25, 60), random.randint(60, 100)])
     indent, by_line = random.choice(["", "", "", "  "]), random.random() < 0.04
     bullet, numbering = random.choice(_BULLETS), random.choice(_NUMBERINGS)
-    recase = random.choices([str, str.lower, str.upper], [94, 5, 1])[0]
+    recase = random.choices([str.__str__, str.lower, str.upper], [94, 5, 1])[0]
     text: list[Word] = []
     number, last_kind = 0, ""
     for kind, words in _with_lists(blocks, random):
-        number, marker = number + 1 if kind == last_kind else 1, []
+        number, marker = number + 1 if kind == last_kind else 1, list[str]()
         if kind in ("bullet", "numbered"):
             opening, closing = numbering
             marker = [bullet] if kind == "bullet" else [*opening, str(number), closing]
@@ -97,14 +98,19 @@ def _with_lists(blocks: Sequence[Block], random: Random) -> Iterator[Block]:
             yield block
 
 
-def _abbreviated(words: list[Word], random: Random) -> list[Word]:
-    """Some references, as in "Table 2", are cut short."""
-    return [
-        word._replace(text=_ABBREVIATED[word.text.lower()])
-        if word.text.lower() in _ABBREVIATED and after.text[0].isdigit() and random.random() < 0.5
-        else word
-        for word, after in zip(words, [*words[1:], words[-1]])
-    ]
+def _abbreviated(words: list[Word], random: Random) -> Iterator[Word]:
+    """Text has few abbreviations where they matter: in references and names, and at an end."""
+    for before, word, after in zip([words[0], *words], words, [*words[1:], words[-1]]):
+        initial, chance = f"{random.choice('ABCDEFGHJKLMNPRSTW')}.", random.random()
+        if word.text.lower() in _ABBREVIATED and after.text[0].isdigit() and chance < 0.5:
+            word = word._replace(text=_ABBREVIATED[word.text.lower()])
+        elif word.text == "." and after.starts and before.text.isalnum() and chance < 0.04:
+            word = Word(
+                initial if chance < 0.015 else random.choice(_FINAL_ABBREVIATIONS), " ", False
+            )
+        elif before.text.istitle() and word.text.istitle() and word.gap and chance < 0.04:
+            yield from [] if word.starts or before.starts else [Word(initial, " ", False)]
+        yield word
 
 
 def _wrapped(

@@ -44,6 +44,10 @@ class Surface(NamedTuple):
         """Whether a boundary can be expected to show, by punctuation or a capital."""
         return self.first_letter + "." * self.has_marks + "A" * self.has_capitals
 
+    @property
+    def is_spoken(self) -> bool:
+        return self.first_letter == "a" and not self.has_marks
+
     def after(self, form: Form) -> "Surface":
         last, opening, length, letter, marks, capitals, quotes, brackets, line, column, widest = (
             self

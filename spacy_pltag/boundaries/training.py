@@ -10,7 +10,7 @@ from ..linear.templates import add_example, log_odds
 from ..search.beam import Search
 from .features import Place, Sequel, at_ending, at_first_sight, with_sequel
 from .finder import SentenceFinder
-from .judge import CERTAIN, WINDOW, Judge, LearntJudge, is_possible, stop_tag
+from .judge import CERTAIN, WINDOW, Judge, LearntJudge, is_possible
 
 # One text in so many teaches the first sight, and the rest what to make of its doubts.
 _FIRST_SIGHT_EVERY = 3
@@ -58,7 +58,7 @@ def fit_judge(
     progress: Callable[[int], object] = int,
 ) -> LearntJudge:
     """The parser should not have learnt from the texts, or its doubts will be too few."""
-    endings, stop = Examples(), stop_tag(blank)
+    endings = Examples()
 
     def read(witness: _Witness, some: Iterable[Text]) -> Examples:
         for text in some:
@@ -68,14 +68,17 @@ def fit_judge(
                 finder.push(word, gap, is_hidden or None)
                 if witness.first is None:
                     last = finder.likeliest()[-1]
-                    chances = last.search.next_probability(), last.search.next_probability(stop)
+                    chances = (
+                        last.search.next_probability(),
+                        last.search.next_probability(finder.stop),
+                    )
                     groups = at_ending(last.surface, *chances, last.tags[-1])
                     add_example(endings, groups, _is_complete(text, position))
             progress(len(text))
         return witness.examples
 
     def fit(examples: Examples, name: str) -> WeightTable:
-        return fit_online(examples, 1, epochs=2, size=_SIZES[name], rate=0.1, patience=1)
+        return fit_online(examples, 1, epochs=2, size=_SIZES[name], rate=0.15, patience=1)
 
     first = fit(read(_Witness(None), texts[::_FIRST_SIGHT_EVERY]), "first")
     rest = (text for number, text in enumerate(texts) if number % _FIRST_SIGHT_EVERY)

@@ -120,7 +120,7 @@ def _without_spaces(doc: "Doc", spaces: list[bool] | None) -> "Doc":
     words = [token for token in doc if not token.is_space]
     places = {token.i: place for place, token in enumerate(words)}
     names = ["NORM", "TAG", "POS", "MORPH", "LEMMA", "ENT_IOB", "ENT_TYPE", "ENT_KB_ID", "DEP"]
-    columns = doc.to_array([*names, "HEAD"])[list(places)]
+    columns: Any = doc.to_array([*names, "HEAD"])[list(places)]
     columns.view("int64")[:, -1] = [places.get(t.head.i, i) - i for i, t in enumerate(words)]
     plain = Doc(doc.vocab, [token.text for token in words], spaces)
     return plain.from_array([*names, "HEAD"], columns)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -61,6 +61,6 @@ def _parsed(texts: Texts) -> Iterator["Analysis"]:
         for number, sentence in enumerate(read_annotated(path, None, texts.encoding), 1):
             if sentence.tree is None:
                 raise InputError(f"sentence {number} has no tree", source_name(path))
-            origin = getattr(sentence, "origin", None) or (source_name(path), "", [])
+            origin: Any = getattr(sentence, "origin", None) or (source_name(path), "", [])
             record = {"tree": str(sentence.tree), "origin": origin}
             yield Analysis(sentence.words, record, sentence.spaces)

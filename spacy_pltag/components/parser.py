@@ -26,7 +26,7 @@ from ..model.scorer import Scorer
 from ..reading.predictors import networks, search_entries
 from ..search.beam import Search
 from ..search.lattice import Lattice
-from ..sentences import Sentence
+from ..sentences import MAX_SENTENCE_LENGTH, Sentence, warn_of_split
 from . import store
 from .base import Component
 from .noun_chunks import supply_noun_chunks
@@ -114,8 +114,7 @@ class PLTAGParser(Component):
         """For a reranker that it could not know of, in a pipeline that took it with `source=`."""
         self._is_reranked = True
         search = self.search()
-        for word in words:
-            search.push(word)
+        search.extend(words)
         return search.lattice()
 
     def finder(self, is_reranked: bool = False) -> SentenceFinder:
@@ -127,7 +126,26 @@ class PLTAGParser(Component):
         return doc
 
     def predict(self, doc: Doc) -> Iterator[Parsed]:
+        presets = self._presets(doc)
+        return (
+            self._find_sentences(doc, presets) if 0 in presets else self._read_marked(doc, presets)
+        )
+
+    def _read_marked(self, doc: Doc, presets: list[int]) -> Iterator[Parsed]:
+        """Every boundary is given, so none is weighed."""
+        starts = [i for i, preset in enumerate(presets) if preset > 0 or not i]
+        for start, end in pairwise([*starts, len(doc)]):
+            tokens = store.word_tokens(doc[start:end])
+            for first in range(0, len(tokens), MAX_SENTENCE_LENGTH):
+                if first:
+                    warn_of_split()
+                part, search = tokens[first : first + MAX_SENTENCE_LENGTH], self.search()
+                search.extend([token.text for token in part])
+                yield Parsed(part, search, ())
+
+    def _find_sentences(self, doc: Doc, presets: list[int]) -> Iterator[Parsed]:
         finder, gap, is_marked = self.finder(), "", False
+        finder.text = [token.text for token in store.word_tokens(doc)]
         tokens: list[Token] = []
         reports: list[Report] = []
 
@@ -136,7 +154,7 @@ class PLTAGParser(Component):
                 yield Parsed(tokens[:length], search, reports[:length])
                 del tokens[:length], reports[:length]
 
-        for token, preset in zip(doc, self._presets(doc)):
+        for token, preset in zip(doc, presets):
             word, is_marked = token.text, is_marked or preset > 0
             if token.is_space:
                 gap += word
@@ -304,8 +322,7 @@ def _drafts(finished: Search, reports: Sequence[Report]) -> list[dict[str, Any]]
         search = Search(
             finished.scorer, finished.beam, finished.threshold, finished.looks_back, False
         )
-        for text in words:
-            search.push(text)
+        search.extend(words)
         entries = lattice_entries(search.lattice(), search.measure_table()) | search_entries(search)
         drafts.append(entries | {"draft": words, "shift": shift, "reported": reported})
     return drafts
@@ -340,4 +357,5 @@ def _set_sentence_starts(doc: Doc, sentences: list[list[Token]], presets: list[i
         for before, tokens in pairwise(sentences):
             if 1 not in presets[before[-1].i + 1 : tokens[0].i]:
                 flags[tokens[0].i] = presets[tokens[0].i] or 1
-        doc.from_array(["SENT_START"], np.array(flags, "int64").view("uint64"))
+        column: Any = np.array(flags, "int64").view("uint64")
+        doc.from_array(["SENT_START"], column)

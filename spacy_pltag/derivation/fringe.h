@@ -88,10 +88,13 @@ struct Growth {
     int32_t leaf;
 };
 
+// Append a copy of a node, or a blank one for NONE. Fields are set in place afterwards, because
+// copying a node that has just been written to stalls the processor.
 template <class N>
-int32_t append(std::vector<N>& nodes, N node, int32_t parent) {
-    node.parent = parent, node.depth = nodes[parent].depth + 1;
-    nodes.push_back(node);
+int32_t append(std::vector<N>& nodes, int32_t original, int32_t parent) {
+    if (original == NONE) nodes.emplace_back();
+    else nodes.push_back(nodes[original]);
+    nodes.back().parent = parent, nodes.back().depth = nodes[parent].depth + 1;
     return nodes.size() - 1;
 }
 
@@ -100,7 +103,7 @@ template <class N>
 Growth begin(std::vector<N>& nodes) {
     nodes.assign(1, N{});
     nodes[0].label = TOP_LABEL;
-    const int32_t leaf = append(nodes, N{}, 0);
+    const int32_t leaf = append(nodes, NONE, 0);
     return {leaf, 0, leaf, leaf, leaf};
 }
 
@@ -151,9 +154,9 @@ template <class N>
 Growth close(std::vector<N>& nodes, int32_t leaf, int32_t levels) {
     Growth growth{int32_t(nodes.size()), levels, leaf, NONE, leaf};
     while (levels--) {
-        N phrase = nodes[nodes[growth.closed].parent];
-        phrase.end = nodes[growth.closed].end, phrase.last_child = growth.closed;
-        growth.closed = append(nodes, phrase, phrase.parent);
+        const int32_t child = growth.closed, phrase = nodes[child].parent;
+        growth.closed = append(nodes, phrase, nodes[phrase].parent);
+        nodes.back().end = nodes[child].end, nodes.back().last_child = child;
     }
     return growth;
 }
@@ -162,26 +165,28 @@ Growth close(std::vector<N>& nodes, int32_t leaf, int32_t levels) {
 // siblings, and the site becomes the innermost one's first child. Returns that copy of the site.
 template <class N>
 int32_t wrap(std::vector<N>& nodes, int32_t site, const Move& move, const Templates& templates) {
-    N foot = nodes[site], node = foot;
-    int32_t parent = foot.parent;
+    int32_t parent = nodes[site].parent;
     for (int32_t i = 0; i < move.n_wrap; i++) {
+        parent = append(nodes, i ? NONE : site, parent);
+        N &node = nodes.back(), &foot = nodes[site];
+        if (i) node.link = HEAD;
         node.label = move.labels[i], node.start = foot.start, node.introduced = foot.end;
         node.end = 0, node.last_child = NONE, node.is_adjoined = move.foot == HEAD;
         node.head = node.is_adjoined ? foot.head : NONE;
         node.head_tag = node.is_adjoined ? foot.head_tag : NO_LABEL;
-        parent = append(nodes, node, parent);
-        node = N{}, node.link = HEAD;
     }
+    const int32_t copy = append(nodes, site, parent);
+    N& foot = nodes.back();
     foot.link = move.foot, foot.left = foot.eldest = NONE, foot.fills_slot = false;
     foot.place = move.foot == HEAD ? templates.unlisted : int32_t(NO_SLOTS);
-    return append(nodes, foot, parent);
+    return copy;
 }
 
 // Verification: copies of a predicted node and of those that it heads, for a word to head them.
 template <class N>
 int32_t verify(std::vector<N>& nodes, int32_t predicted) {
-    const N node = nodes[predicted];
-    return append(nodes, node, node.link == HEAD ? verify(nodes, node.parent) : node.parent);
+    const int32_t parent = nodes[predicted].parent;
+    return append(nodes, predicted, nodes[predicted].link == HEAD ? verify(nodes, parent) : parent);
 }
 
 // Make a new leaf the head of its spine. Of the nodes with one label, the lowest takes the slots.
@@ -208,18 +213,17 @@ Growth apply(std::vector<N>& nodes, int32_t leaf, int32_t height, const Move& mo
                                         : growth.closed;
     int32_t parent = nodes[sibling].parent;
     if (move.gives_head && !move.n_wrap) parent = verify(nodes, parent);
-    N node{};
+    growth.top = nodes.size();
+    for (size_t i = move.n_wrap; i < move.labels.size(); i++) {
+        growth.leaf = parent = append(nodes, NONE, parent);
+        N& node = nodes.back();
+        node.label = move.labels[i], node.link = move.links[i], node.start = node.introduced = word;
+    }
     if (word) {
-        const N& left = nodes[sibling];
+        N &node = nodes[growth.top], &left = nodes[sibling];
         node.left = sibling, node.eldest = left.eldest == NONE ? sibling : left.eldest;
         node.fills_slot = move.fills_slot;
         node.place = move.fills_slot ? templates.fill(left.place, move.labels[0]) : left.place;
-    }
-    growth.top = nodes.size();
-    for (size_t i = move.n_wrap; i < move.labels.size(); i++) {
-        node.label = move.labels[i], node.link = move.links[i], node.start = node.introduced = word;
-        growth.leaf = parent = append(nodes, node, parent);
-        node = N{};
     }
     nodes[growth.leaf].end = word + 1;
     project(nodes.data(), growth.leaf, templates);

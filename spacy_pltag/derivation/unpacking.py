@@ -16,16 +16,18 @@ def unpack(steps: Sequence[Step], awaited: Iterable[tuple[int, Slot]] = ()) -> l
     root = replay(steps, [""] * len(steps)).constituents()
     slots: list[list[Slot]] = [[] for _ in steps]
     fillers = set()
+    heads = {}
     for word, node in slot_holders(root):
+        heads[id(node)] = word
         for child in node.children:
             if child.link == FILLER:
                 slots[word].append(Slot(node.label, child.label))
                 fillers.add(child.start)
     fringe = root.fringe()
     for height, slot in awaited:
-        head = fringe[-1 - height].head
-        assert head is not None
-        slots[head].append(slot)
+        # Under a model of format 1, a state's slots may be those of another path into it.
+        if (head := heads.get(id(fringe[-1 - height]))) is not None:
+            slots[head].append(slot)
     return [
         Step(step.site, step.action.filling(word in fillers), tuple(slots[word]))
         for word, step in enumerate(steps)

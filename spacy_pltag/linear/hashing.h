@@ -10,6 +10,12 @@ static inline uint64_t mix(uint64_t seed, uint64_t value) {
     return product ^ (product >> 32);
 }
 
+static inline void prefetch(const void* address) {
+#if defined(__GNUC__)
+    __builtin_prefetch(address);
+#endif
+}
+
 // Open addressing, for keys that are hashes already. Zero marks an empty bucket, so the key 0 is
 // taken for 1. A missing key has the value zero.
 template <class Key, class Value>
@@ -46,9 +52,7 @@ struct KeyTable {
 
     // Start loading some keys' buckets, which in a large table are seldom in the cache.
     void prefetch(const Key* wanted, int n) const {
-#if defined(__GNUC__)
-        for (int i = 0; i < n; i++) __builtin_prefetch(&buckets[wanted[i] & mask]);
-#endif
+        for (int i = 0; i < n; i++) ::prefetch(&buckets[wanted[i] & mask]);
     }
 
   private:

@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 
 cdef extern from "spacy_pltag/linear/hashing.h" nogil:
     uint64_t mix(uint64_t seed, uint64_t value)
+    void prefetch(const void* address)
 
     cppclass KeyTable[Key, Value]:
         vector[Key] all_keys()

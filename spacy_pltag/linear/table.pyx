@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from .hashing cimport mix
+from .hashing cimport mix, prefetch
 
 
 cpdef uint64_t hash_text(str text):
@@ -100,6 +100,8 @@ cdef class WeightTable:
         cdef int i
         memcpy(scores, self.biases.data(), self.n_labels * sizeof(float))
         self.rows.prefetch(keys, n)
+        for i in range(n):
+            prefetch(&self.label_weights[self.rows.get(keys[i])])
         for i in range(n):
             entry = &self.label_weights[self.rows.get(keys[i])]
             scores[entry.label] += entry.weight

@@ -6,6 +6,7 @@ from .kernels cimport dot_rows
 cdef enum:
     SPARE_ROWS = 3  # `dot_rows` works four rows at a time
     CACHE_LINE = 64
+    TILE_ROWS = 48  # so many stay in the nearest cache
     # Seven bits hold a signed value from -1 to 1, or an activation from 0 to 8.
     SIGNED_ONE = 63
     SIGNED_ZERO = 64
@@ -33,6 +34,20 @@ cdef inline void multiply(
         values_of(matrix) + <size_t>first * matrix.width, end - first, matrix.width, x,
         matrix.scales.const_data() + first, matrix.biases.const_data() + first, out,
     )
+
+
+cdef inline void multiply_each(
+    const Matrix& matrix, int first, int end, const uint8_t* x, int n, float* out, int stride
+) noexcept nogil:
+    """`multiply` for n inputs that lie together. Each weight comes from memory only once."""
+    cdef int tile = TILE_ROWS if n > 1 else end - first, row = first, i
+    while row < end:
+        for i in range(n):
+            multiply(
+                matrix, row, min(row + tile, end), x + i * matrix.width,
+                out + i * stride + row - first,
+            )
+        row += tile
 
 
 cdef void load(Matrix& matrix, dict saved, float one=*, float zero=*, bint biased=*) except *

@@ -10,10 +10,20 @@ cdef cppclass EncoderState:
     vector[uint8_t] bytes
 
 
+# Its states after each of some words.
+cdef cppclass EncoderRun:
+    vector[uint8_t] outputs  # (words, width)
+    EncoderState states
+    vector[float] scratch
+
+
 cdef class SentenceEncoder:
     cdef readonly int depth, width
     cdef float one  # what stands for 1 in its output, beside SIGNED_ZERO for 0
     cdef vector[Matrix] layers
 
     cdef void begin(self, EncoderState& state) noexcept nogil
-    cdef const uint8_t* read(self, EncoderState& state, const int16_t* inputs) noexcept nogil
+    cdef void read(
+        self, const EncoderState& before, const int16_t** inputs, int n, EncoderRun& run
+    ) noexcept nogil
+    cdef void advance(self, EncoderState& state, const EncoderRun& run, int word) noexcept nogil

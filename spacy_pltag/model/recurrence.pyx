@@ -1,7 +1,9 @@
 """The sentence encoder's compiled half: its step in 8 bits, and its cells for `encoder.py`."""
 
-from .kernels cimport add_fixed, to_bytes
-from .matrices cimport SIGNED_ONE, SIGNED_ZERO, SPARE_ROWS, load, multiply
+from libc.string cimport memcpy
+
+from .kernels cimport add_fixed, add_scaled, to_bytes
+from .matrices cimport SIGNED_ONE, SIGNED_ZERO, load, multiply, multiply_each
 
 
 cdef extern from * nogil:
@@ -62,31 +64,57 @@ cdef class SentenceEncoder:
                 load(self.layers[2 * i + 1], weights[f"{name}input{i}"], one, SIGNED_ZERO)
 
     cdef void begin(self, EncoderState& state) noexcept nogil:
-        state.floats.assign((self.depth + 10) * self.width + SPARE_ROWS, 0)  # cells, then scratch
-        state.bytes.assign((self.depth + 1) * self.width, <uint8_t>SIGNED_ZERO)
+        state.floats.assign(self.depth * self.width, 0)
+        state.bytes.assign(self.depth * self.width, <uint8_t>SIGNED_ZERO)
 
-    cdef const uint8_t* read(self, EncoderState& state, const int16_t* inputs) noexcept nogil:
-        """Advance by a word. The output, of `width` bytes, holds until the next."""
-        cdef int width = self.width, layer, i
-        cdef float* gates = &state.floats[self.depth * width]
-        cdef float* more = gates + 4 * width
-        cdef float* out = gates + 8 * width
-        cdef float* total = gates + 9 * width
-        cdef uint8_t* packed = &state.bytes[self.depth * width]
+    cdef void read(
+        self, const EncoderState& before, const int16_t** inputs, int n, EncoderRun& run
+    ) noexcept nogil:
+        """Read n words, a layer at a time, so that its weights stay in the cache."""
+        cdef int width = self.width, size = self.depth * width, layer, word
+        run.outputs.resize(n * width)
+        run.states.floats.resize(n * size)
+        run.states.bytes.resize(n * size)
+        run.scratch.resize(max(run.scratch.size(), 5 * (n + 1) * width))
+        cdef float* gates = run.scratch.data()
+        cdef float* out = gates + 4 * width
+        cdef float* totals = out + width  # (words, width): the sum of the layers so far
+        cdef float* from_below = totals + n * width  # (words, 4 * width)
+        cdef float* cell
+        cdef const float* last_cell
+        cdef const uint8_t* last_out
         for layer in range(self.depth):
-            multiply(self.layers[2 * layer], 0, 4 * width, &state.bytes[layer * width], gates)
             if layer:
-                multiply(self.layers[2 * layer + 1], 0, 4 * width, packed, more)
-                for i in range(4 * width):
-                    gates[i] += more[i]
-            else:
-                add_fixed(gates, inputs, 4 * width)
-            lstm_cell(gates, &state.floats[layer * width], out, width)
-            to_bytes(out, SIGNED_ONE, &state.bytes[layer * width], width)
-            for i in range(width):
-                total[i] = total[i] + out[i] if layer else out[i]
-            to_bytes(total, <float>SIGNED_ONE / (layer + 1), packed, width)
-        return packed
+                multiply_each(
+                    self.layers[2 * layer + 1], 0, 4 * width, run.outputs.data(), n, from_below,
+                    4 * width,
+                )
+            last_cell = before.floats.const_data() + layer * width
+            last_out = before.bytes.const_data() + layer * width
+            for word in range(n):
+                multiply(self.layers[2 * layer], 0, 4 * width, last_out, gates)
+                if layer:
+                    add_scaled(gates, 1, from_below + 4 * word * width, 4 * width)
+                else:
+                    add_fixed(gates, inputs[word], 4 * width)
+                cell = &run.states.floats[word * size + layer * width]
+                memcpy(cell, last_cell, width * sizeof(float))
+                lstm_cell(gates, cell, out if layer else totals + word * width, width)
+                last_cell, last_out = cell, &run.states.bytes[word * size + layer * width]
+                to_bytes(
+                    out if layer else totals + word * width, SIGNED_ONE, <uint8_t*>last_out, width
+                )
+                if layer:
+                    add_scaled(totals + word * width, 1, out, width)
+            to_bytes(totals, <float>SIGNED_ONE / (layer + 1), run.outputs.data(), n * width)
+
+    cdef void advance(self, EncoderState& state, const EncoderRun& run, int word) noexcept nogil:
+        """To the state after one of a run's words."""
+        cdef int size = self.depth * self.width
+        cdef const float* floats = run.states.floats.const_data() + word * size
+        cdef const uint8_t* outs = run.states.bytes.const_data() + word * size
+        state.floats.assign(floats, floats + size)
+        state.bytes.assign(outs, outs + size)
 
 
 def lstm_step(float[:, ::1] gates, float[:, ::1] cells, float[:, ::1] out):

@@ -2,13 +2,14 @@ from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t
 from libcpp.vector cimport vector
 
 from .matrices cimport Matrix
-from .recurrence cimport EncoderState, SentenceEncoder
+from .recurrence cimport EncoderRun, EncoderState, SentenceEncoder
 from .transitions cimport Transitions
 
 cdef enum:
     HINDSIGHT = 3
     KEY_WIDTH = 32
     SMALL_WIDTH = 64
+    BLOCK = 16  # the most words that are encoded together
 
 
 # A `lexicon.Route`.
@@ -36,7 +37,12 @@ cdef cppclass Memory:
     vector[int16_t] slots  # for each, its share as a phrase's head, and as the last word since
     vector[int16_t] phrase_parts
     vector[uint8_t] states  # the encoder's, for the backward pass
-    vector[float] scratch
+
+
+# The part of the network that needs no fringe, for the next few words.
+cdef cppclass Encoded:
+    EncoderRun run
+    vector[float] products  # (words, Scorer.n_products)
 
 
 cdef cppclass PhraseWeights:
@@ -66,12 +72,19 @@ cdef class Scorer:
     cdef int n_tags, n_classes
     # Where each part of `Memory.outputs` starts.
     cdef int template_at, tags_at, fringe_at, next_word_at, boundary_at, classes_at
+    # And each layer's part of `Encoded.products`, after that of `state`.
+    cdef int since_at, positions_at, closing_at, later_at, n_products
     cdef Memory start
     cdef dict lexemes
 
     cpdef Lexeme lexeme(self, str word)
     cdef Lexeme _embed(self, rows, pieces)
-    cdef void read(self, Memory& memory, Lexeme lexeme, bint for_hindsight) noexcept nogil
+    cdef void encode(
+        self, const Memory& memory, const int16_t** words, int n, bint for_hindsight, Encoded& out
+    ) noexcept nogil
+    cdef void read(
+        self, Memory& memory, const Encoded& encoded, int word, bint for_hindsight
+    ) noexcept nogil
     cdef void small_layer(
         self, const float* inputs, const int16_t* more, uint8_t* out
     ) noexcept nogil

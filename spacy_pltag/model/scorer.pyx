@@ -5,7 +5,8 @@ from libc.stdint cimport int8_t
 
 from .kernels cimport activate, add_fixed, to_bytes, to_fixed
 from .matrices cimport (
-    ACTIVATION_ONE, SIGNED_ONE, SIGNED_ZERO, SPARE_ROWS, load, load_fixed, multiply, values_of,
+    ACTIVATION_ONE, SIGNED_ONE, SIGNED_ZERO, SPARE_ROWS, load, load_fixed, multiply, multiply_each,
+    values_of,
 )
 from .transitions cimport N_POSITIONS
 
@@ -89,12 +90,18 @@ cdef class Scorer:
             layout.shared + part.start
             for part in (layout.fringe, layout.next_word, layout.boundary, layout.classes)
         ]
+        self.since_at = self.state.rows + SPARE_ROWS
+        self.positions_at = self.since_at + SMALL_WIDTH
+        self.closing_at = self.positions_at + self.positions.rows
+        self.later_at = self.closing_at + self.closing_parts.rows
+        self.n_products = self.later_at + self.later.rows
         self.lexemes = {}
+        cdef Lexeme edge = self._embed([0], [])
+        cdef const int16_t* inputs = edge.outputs.data()
+        cdef Encoded encoded
         self.encoder.begin(self.start.encoder)
-        self.start.outputs.resize(self.state.rows + SPARE_ROWS)
-        widest = max(self.both_sites_width, self.later.rows, self.closing_parts.rows)
-        self.start.scratch.resize(widest + SPARE_ROWS)
-        self.read(self.start, self._embed([0], []), True)
+        self.encode(self.start, &inputs, 1, True, encoded)
+        self.read(self.start, encoded, 0, True)
 
     def _load_second_look(self, dict weights):
         cdef float one = self.encoder.one
@@ -164,27 +171,54 @@ cdef class Scorer:
         to_fixed(outputs.data(), lexeme.outputs.data(), self.word.rows)
         return lexeme
 
-    cdef void read(self, Memory& memory, Lexeme lexeme, bint for_hindsight) noexcept nogil:
-        """Advance the encoder by a word, and project its new state for every later use."""
-        cdef const uint8_t* state = self.encoder.read(memory.encoder, lexeme.outputs.data())
-        cdef float* out = memory.scratch.data()
-        cdef int room = self.both_sites_width, n = room if for_hindsight else self.site_width, i
-        multiply(self.state, 0, self.state.rows, state, memory.outputs.data())
-        add_fixed(memory.outputs.data(), &lexeme.outputs[self.encoder_inputs], self.fringe_at)
-        append_fixed(memory.slots, &memory.outputs[self.template_at], SMALL_WIDTH, SMALL_WIDTH)
-        multiply(self.since, 0, SMALL_WIDTH, state, out)
-        append_fixed(memory.slots, out, SMALL_WIDTH, SMALL_WIDTH)
+    cdef void encode(
+        self, const Memory& memory, const int16_t** words, int n, bint for_hindsight, Encoded& out
+    ) noexcept nogil:
+        """Run the encoder on n lexemes' outputs, and project its states for every later use.
+
+        The sums are exact, so a word's results are the same whatever is encoded with it.
+        """
+        self.encoder.read(memory.encoder, words, n, out.run)
+        cdef int room = self.both_sites_width, stride = self.n_products, i
+        cdef int width = room if for_hindsight else self.site_width
+        out.products.resize(max(out.products.size(), n * stride))
+        cdef const uint8_t* states = out.run.outputs.data()
+        cdef float* row = out.products.data()
+        multiply_each(self.state, 0, self.state.rows, states, n, row, stride)
+        for i in range(n):
+            add_fixed(row + i * stride, words[i] + self.encoder_inputs, self.fringe_at)
+        multiply_each(self.since, 0, SMALL_WIDTH, states, n, row + self.since_at, stride)
         for i in range(N_POSITIONS):
-            multiply(self.positions, i * room, i * room + n, state, out)
-            append_fixed(memory.positions, out, n, room)
-        if self.closing_parts.rows:
-            multiply(self.closing_parts, 0, self.closing_parts.rows, state, out)
-            append_fixed(memory.phrase_parts, out, self.closing_parts.rows, self.closing_parts.rows)
+            multiply_each(
+                self.positions, i * room, i * room + width, states, n,
+                row + self.positions_at + i * room, stride,
+            )
+        multiply_each(
+            self.closing_parts, 0, self.closing_parts.rows, states, n, row + self.closing_at, stride
+        )
+        if for_hindsight:
+            multiply_each(self.later, 0, self.later.rows, states, n, row + self.later_at, stride)
+
+    cdef void read(
+        self, Memory& memory, const Encoded& encoded, int word, bint for_hindsight
+    ) noexcept nogil:
+        """Advance by the next of some encoded words."""
+        cdef const float* row = encoded.products.const_data() + word * self.n_products
+        cdef const uint8_t* state = encoded.run.outputs.const_data() + word * self.encoder.width
+        cdef int room = self.both_sites_width, n = room if for_hindsight else self.site_width, i
+        cdef int parts = self.closing_parts.rows
+        self.encoder.advance(memory.encoder, encoded.run, word)
+        memory.outputs.assign(row, row + self.state.rows)
+        append_fixed(memory.slots, row + self.template_at, SMALL_WIDTH, SMALL_WIDTH)
+        append_fixed(memory.slots, row + self.since_at, SMALL_WIDTH, SMALL_WIDTH)
+        for i in range(N_POSITIONS):
+            append_fixed(memory.positions, row + self.positions_at + i * room, n, room)
+        if parts:
+            append_fixed(memory.phrase_parts, row + self.closing_at, parts, parts)
         if self.backward is not None:
             memory.states.insert(memory.states.end(), state, state + self.encoder.width)
         if for_hindsight:
-            multiply(self.later, 0, self.later.rows, state, out)
-            append_fixed(memory.later, out, self.later.rows, self.later.rows)
+            append_fixed(memory.later, row + self.later_at, self.later.rows, self.later.rows)
 
     cdef void small_layer(
         self, const float* inputs, const int16_t* more, uint8_t* out

@@ -48,7 +48,7 @@ class LanguageModel:
         if not starts:
             raise ModelError(f"{name}: its tokeniser has no piece that starts or ends a text")
         self.start = starts[0]
-        pieces = tokenizer.convert_ids_to_tokens(range(len(tokenizer)))
+        pieces = tokenizer.convert_ids_to_tokens(list(range(len(tokenizer))))
         self.spaced = [
             i for i, piece in enumerate(pieces) if (piece or "").startswith(_WHITE_SPACE)
         ]

@@ -28,6 +28,7 @@ cdef enum:
     ROOT_PREDICATE = 1
 
 cdef float LIKELY = 0.5  # a triple is given if some role is more likely than this
+cdef float LEADING = 0.4  # and, with the argument missing, if one role alone is
 cdef float SMALLEST_CANDIDATE = 0.01
 
 
@@ -137,7 +138,9 @@ cdef class OpenEnds:
                     scores[role] = -1e9
             softmax(scores, none + 1)
             role = best_of(scores, none)
-            if 1 - scores[none] <= LIKELY or repeats(out, first, &end, role):
+            if 1 - scores[none] <= LIKELY or (end.argument < 0 and scores[role] <= LEADING):
+                continue
+            if repeats(out, first, &end, role):
                 continue
             taken |= numbers[role]
             while scores[role] >= SMALLEST_CANDIDATE:

@@ -12,7 +12,7 @@ from ..derivation.fringe cimport begin, is_complete
 from ..model.kernels cimport add_scaled, keep_larger, largest, to_fixed
 from ..model.matrices cimport SPARE_ROWS, log_sum, multiply, normalise
 from ..model.recurrence cimport EncoderState
-from ..model.scorer cimport HINDSIGHT, Lexeme, Memory, Scorer
+from ..model.scorer cimport BLOCK, HINDSIGHT, Encoded, Lexeme, Memory, Scorer
 from ..model.transitions cimport SearchNode
 from .edges cimport Awaited, Edge, Ending
 from .phrases cimport PhraseScores
@@ -104,6 +104,10 @@ cdef class Search:
     cdef Sites sites
     cdef int n_distributions
     cdef vector[float] distributions, expected, prior
+    # The words that were said to come next, the last first, and the network's work on them.
+    cdef readonly list foreseen
+    cdef Encoded encoded
+    cdef int n_encoded
     # Scratch.
     cdef PhraseScores phrases
     cdef Hindsight second_look
@@ -126,7 +130,7 @@ cdef class Search:
         if not (1 <= beam <= 10000 and threshold >= 0):
             raise ValueError("the beam must be from 1 to 10,000, and the threshold not negative")
         self.scorer, self.beam, self.threshold = scorer, beam, threshold
-        self.looks_back = looks_back
+        self.looks_back, self.foreseen = looks_back, []
         self.sites, self.phrases = Sites(scorer, False), PhraseScores(scorer, False)
         self.second_look = Hindsight(scorer)
         if looks_again and scorer.backward is not None:
@@ -202,9 +206,31 @@ cdef class Search:
         self.all_measures.resize(mark.length * N_MEASURES)
 
     def push(self, str word):
+        if not self.foreseen or self.foreseen[len(self.foreseen) - 1] != word:
+            self.foresee([word])
         cdef Lexeme lexeme = self.scorer.lexeme(word)
+        cdef int index = self.n_encoded - len(self.foreseen)
+        self.foreseen.pop()
         with nogil:
-            self._push(lexeme)
+            self._push(lexeme, index)
+
+    def extend(self, words):
+        """Push each word. That is faster than one by one."""
+        for i, word in enumerate(words):
+            if i % BLOCK == 0:
+                self.foresee(words[i : i + BLOCK])
+            self.push(word)
+
+    def foresee(self, words):
+        """Encode the first few of the words that will probably come. No result depends on this."""
+        cdef list lexemes = [self.scorer.lexeme(word) for word in words[:BLOCK]]
+        cdef const int16_t* inputs[BLOCK]
+        cdef int n = len(lexemes), i
+        for i in range(n):
+            inputs[i] = (<Lexeme>lexemes[i]).outputs.data()
+        self.foreseen, self.n_encoded = list(reversed(words[:n])), n
+        with nogil:
+            self.scorer.encode(self.trellis.memory, inputs, n, self.looks_back, self.encoded)
 
     def break_odds(self, str word):
         """The log odds that this word would start a new sentence."""
@@ -323,7 +349,7 @@ cdef class Search:
             used.append(names[index])
         return self.numbers[index]
 
-    cdef void _push(self, Lexeme lexeme) noexcept nogil:
+    cdef void _push(self, Lexeme lexeme, int index) noexcept nogil:
         self._look_ahead()
         cdef Surprisal surprisal = measure(
             self.scorer, self.trellis.memory, self.expected.data(), lexeme
@@ -332,7 +358,7 @@ cdef class Search:
         self.all_measures.push_back(surprisal.total)
         self.all_measures.push_back(surprisal.syntactic)
         self.all_measures.push_back(surprisal.total - surprisal.syntactic)
-        self.scorer.read(self.trellis.memory, lexeme, self.looks_back)
+        self.scorer.read(self.trellis.memory, self.encoded, index, self.looks_back)
         self.phrases.use(self.trellis.memory.phrase_parts)
         self.sites.score_phrases(self.phrases)
         self._expand(lexeme)

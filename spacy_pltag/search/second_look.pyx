@@ -1,10 +1,11 @@
 """Earlier steps, scored again with the words read since. Dead ends keep their first scores."""
 
 cimport cython
+from libc.string cimport memcpy
 
 from ..model.kernels cimport FIXED_ONE, add_scaled, sum_rows, to_fixed
-from ..model.matrices cimport SPARE_ROWS, log_sum, multiply
-from ..model.scorer cimport HINDSIGHT
+from ..model.matrices cimport SPARE_ROWS, log_sum, multiply_each
+from ..model.scorer cimport BLOCK, HINDSIGHT
 from .edges cimport Edge
 from .sites cimport ScoredSite, SiteRange
 from .trellis cimport Origin, length_of, mark_alive
@@ -62,9 +63,6 @@ cdef class FinalLook:
 
     def __init__(self, Scorer scorer not None):
         self.scorer, self.phrases = scorer, PhraseScores(scorer, True)
-        self.inputs.resize(scorer.backward_word.rows)
-        self.forward.resize(max(scorer.backward_word.rows, scorer.final_forward.rows) + SPARE_ROWS)
-        self.backward.resize(self.forward.size())
 
     cdef void revise(self, Trellis& trellis, vector[float]& scores) noexcept nogil:
         """Set each edge's score for a sentence that ends here. `phrases` then knows it too."""
@@ -90,24 +88,44 @@ cdef class FinalLook:
 
     cdef void _read_backwards(self, Trellis& trellis) noexcept nogil:
         """Fill `parts` and the log probabilities in `tags`, for the start and each word."""
-        cdef int n = length_of(trellis) + 1, n_tags = self.scorer.n_tags, position, i
-        cdef int rows = self.scorer.final_forward.rows, width = rows - n_tags
-        cdef const uint8_t* forward
-        cdef const uint8_t* backward
-        cdef float* out = self.forward.data()
-        cdef float normaliser
-        self.parts.resize(n * width)
+        cdef int n = length_of(trellis) + 1, n_tags = self.scorer.n_tags
+        self.parts.resize(n * (self.scorer.final_forward.rows - n_tags))
         self.tags.resize(n * n_tags)
         self.scorer.backward.begin(self.state)
-        for position in reversed(range(n)):
-            forward = &trellis.memory.states[position * self.scorer.encoder.width]
-            multiply(self.scorer.backward_word, 0, self.inputs.size(), forward, out)
-            to_fixed(out, self.inputs.data(), self.inputs.size())
-            backward = self.scorer.backward.read(self.state, self.inputs.data())
-            multiply(self.scorer.final_forward, 0, rows, forward, out)
-            multiply(self.scorer.final_backward, 0, rows, backward, self.backward.data())
-            add_scaled(out, 1, self.backward.data(), rows)
-            to_fixed(out, &self.parts[position * width], width)
+        while n > 0:
+            self._read_block(trellis.memory.states.data(), n - 1, min(n, <int>BLOCK))
+            n -= BLOCK
+
+    cdef void _read_block(self, const uint8_t* states, int last, int n) noexcept nogil:
+        """The n positions from `last` down."""
+        cdef int size = self.scorer.encoder.width, n_inputs = self.scorer.backward_word.rows
+        cdef int rows = self.scorer.final_forward.rows, n_tags = self.scorer.n_tags
+        cdef int width = rows - n_tags, stride = max(rows, n_inputs) + SPARE_ROWS, i, tag
+        self.reversed_states.resize(n * size)
+        self.inputs.resize(n * n_inputs)
+        self.forward.resize(n * stride)
+        self.backward.resize(n * stride)
+        cdef uint8_t* block = self.reversed_states.data()
+        cdef const int16_t* inputs[BLOCK]
+        cdef float* out = self.forward.data()
+        cdef float normaliser
+        for i in range(n):
+            memcpy(block + i * size, states + (last - i) * size, size)
+        multiply_each(self.scorer.backward_word, 0, n_inputs, block, n, out, stride)
+        for i in range(n):
+            inputs[i] = &self.inputs[i * n_inputs]
+            to_fixed(out + i * stride, &self.inputs[i * n_inputs], n_inputs)
+        self.scorer.backward.read(self.state, inputs, n, self.run)
+        self.scorer.backward.advance(self.state, self.run, n - 1)
+        multiply_each(self.scorer.final_forward, 0, rows, block, n, out, stride)
+        multiply_each(
+            self.scorer.final_backward, 0, rows, self.run.outputs.data(), n, self.backward.data(),
+            stride,
+        )
+        for i in range(n):
+            add_scaled(out, 1, &self.backward[i * stride], rows)
+            to_fixed(out, &self.parts[(last - i) * width], width)
             normaliser = log_sum(out + width, n_tags, self.backward.data())
-            for i in range(n_tags):
-                self.tags[position * n_tags + i] = out[width + i] - normaliser
+            for tag in range(n_tags):
+                self.tags[(last - i) * n_tags + tag] = out[width + tag] - normaliser
+            out += stride

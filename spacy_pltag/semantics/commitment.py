@@ -36,7 +36,8 @@ def commitment(
     first = phrase.leaves()[0]
     marks = [*phrase.links, *(first.links if first is not phrase else ())]
     links = [words[word] for word in marks]
-    before = words[min(marks) - 1] if marks and min(marks) else ""
+    opening = min(marks, default=0)
+    before = words[opening - 1] if opening else ""
     if _among(phrase.links, words, lexicon.denying_links) or (
         links == ["of"] and before == "instead"
     ):

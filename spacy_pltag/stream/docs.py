@@ -105,8 +105,7 @@ def _searches(blank: Search, doc: Doc, sentences: Sequence[EndedSentence]) -> It
     for entries, _, _, search in sentences:
         if search is None:
             search = blank.copy()
-            for entry in entries:
-                search.push(entry.text)
+            search.extend([entry.text for entry in entries])
         reports = [entry.report for entry in entries if entry.report]
         yield Parsed(tokens[start : start + len(entries)], search, reports)
         start += len(entries)

@@ -5,7 +5,6 @@ from collections import deque
 from typing import NamedTuple
 
 from ..boundaries.finder import Ended, SentenceFinder, Snapshot
-from ..boundaries.judge import stop_tag
 from ..search.beam import Search
 from .docs import EndedSentence, Entry
 from .prefixes import Prefix, Roles
@@ -29,7 +28,6 @@ class Reader:
         self.n_dropped = self._n_dropped_words = 0
         self._prefixes: dict[int, Prefix] = {}  # by start, for the open sentences that were shown
         self._moments: deque[_Moment] = deque(maxlen=QUICK_UNDO)
-        self._stop = stop_tag(finder.blank)
 
     def __len__(self) -> int:
         return self.finder.length - self._n_dropped_words
@@ -75,7 +73,7 @@ class Reader:
             revision = Revision(next(changes), next(changes), previous)
         self.entries.append(entry._replace(report=self.finder.report()))
         self._take(ended, self.finder.length)
-        return Step(self._prefix(), self.sentence, revision, self.finder.judge, self._stop)
+        return Step(self._prefix(), self.sentence, revision, self.finder.judge, self.finder.stop)
 
     def close(self, lead: str | None) -> None:
         """End the sentence: at the caller's word if there is a `lead`, or else at a blank line."""
@@ -93,7 +91,9 @@ class Reader:
         del self.entries[-n:]
         while self._moments and self._moments[-1].snapshot.length > length:
             self._moments.pop()
-        if self._moments and self._moments[-1].snapshot.length == length:
+        last = self._moments[-1].snapshot if self._moments else None
+        # After a blank line, a moment has no sentence, and the one before it is now open again.
+        if last and last.length == length and bool(last.sentences) == bool(self.entries):
             self._restore(self._moments.pop())
         else:
             self.read_again(length)

@@ -39,7 +39,7 @@ class _Dropped(NamedTuple):
     """What went with the sentences that were forgotten."""
 
     spaces: int = 0  # characters of the white space after them
-    lead: str = ""  # the white space that was fed before the utterance began
+    lead: str | None = None  # the white space fed before the utterance, if it is not the first
     length: int = 0  # characters of the utterance, with that
     checksum: int = 0
 
@@ -172,11 +172,8 @@ class Stream:
         """
         entries, lead = self._reader.utterance()
         dropped = self._dropped if lead is None else _Dropped(lead=lead)
-        follows = (
-            dropped.lead or lead is not None or (self._reader.n_dropped and not dropped.length)
-        )
-        text = dropped.lead + text
-        if follows and text and not (text[0].isspace() or self._is_by_character):
+        text = (dropped.lead or "") + text
+        if dropped.lead == "" and text and not (text[0].isspace() or self._is_by_character):
             text = f" {text}"
         if _checksum(text[: dropped.length]) != dropped.checksum:
             raise InputError("the hypothesis changes a sentence that was taken or dropped")
@@ -219,7 +216,7 @@ class Stream:
             reader.close(self._gap)
         elif reader.ended:
             reader.ended[-1] = reader.ended[-1]._replace(lead=self._gap)
-        else:
+        elif reader.n_dropped:
             self._dropped = _Dropped(self._dropped.spaces, self._gap)
         return steps
 

@@ -101,7 +101,7 @@ def _rows(
     def row(name: str, counts: Counts) -> tuple[str, float, float, float]:
         return name, counts.precision, counts.recall, counts.f1
 
-    rules = spacy.blank(nlp.lang)
+    rules = spacy.blank(nlp.lang or "xx")
     rules.add_pipe("sentencizer")
     for name in ("gum-dev", part):
         if (path := corpus / f"{name}.spacy").is_file():

@@ -1,7 +1,7 @@
 """Fit what a trained pipeline needs for live text: its boundaries, endings and stable triples."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, groupby
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -27,10 +27,12 @@ from .recipe import Recipe, with_recipe
 from .reports import plain_errors
 from .selecting import make_selector
 
-WORDS = 2_400_000
-_EXCERPT = 1500  # words of a document, so that many are seen
+WORDS = 1_900_000
+# The words taken from a document, so that many are seen. Talk and dialogue are the hard part.
+_EXCERPTS = {"fiction": 8000, "meetings": 20_000, "requests": 25_000, "questions": 100}
+_EXCERPT = 500
 _SPOKEN_PROSE = 0.1  # of paragraphs, which are also learnt as dictation
-_STABILITY_SHARE = 0.08  # of the texts
+_STABILITY_SHARE = 0.07  # of the texts
 
 
 def fit_live(nlp: Language, texts: list[Text]) -> None:
@@ -101,12 +103,9 @@ def documents_of(
             blocks = treebank_blocks(sentences)
             yield from (("treebank", blocks[at : at + 8]) for at in range(0, len(blocks), 8))
     for document in selector.select(read_library(text, encoding), backwards=True):
-        blocks, size = blocks_of(document), 0
-        is_talk = blocks[0].kind == TURN
-        kept = [
-            b for b in blocks if is_talk or (size := size + len(b.words)) - len(b.words) < _EXCERPT
-        ]
-        yield document.text.genre, kept
+        blocks, genre = blocks_of(document), document.text.genre
+        starts = accumulate((len(block.words) for block in blocks), initial=0)
+        yield genre, [b for b, at in zip(blocks, starts) if at < _EXCERPTS.get(genre, _EXCERPT)]
 
 
 def _walks(texts: Iterable[Text], parser: Any, walker: Any) -> Iterator[Any]:

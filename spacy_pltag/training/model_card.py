@@ -26,7 +26,7 @@ COMPONENTS = {
     "pltag_parser": "a prefix tree, tags and surprisal after every word",
     "isrl_labeler": "semantic role triples after every word",
     "pltag_reranker": "chooses among each word's prefix trees",
-    "mst_parser": "dependencies and lemmas, from the whole sentence",
+    "mst_parser": "dependencies, UPOS, features and lemmas, from the whole sentence",
     "srl_cascade": "semantic roles from the dependencies",
     "word_joiner": "merges characters into the parser's words",
     "empty_restorer": "empty elements and their antecedents",

@@ -47,7 +47,9 @@ def test_the_plot(tmp_path, monkeypatch):
 def test_pushes_and_lengths(monkeypatch):
     monkeypatch.setattr(timing, "LENGTHS", (25, 50))
     found = benchmark("--part=push", "--part=length")
-    assert [row["cost_of"] for row in found["push"]][1:] == ["any push", "word 10", "word 100"]
+    costs = [row["cost_of"] for row in found["push"]]
+    assert costs[1:4] == ["any push", "word 10", "word 100"]
+    assert costs[4:] == ["an update of word 10", "an update of word 100"]
     assert all(row["median_ms"] <= row["p99_ms"] for row in found["push"][1:])
     assert [row["sentence_length"] for row in found["length"]] == [25, 50]
 

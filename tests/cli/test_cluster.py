@@ -8,8 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from spacy_pltag.cli import cluster as cluster_module
-from spacy_pltag.cli import main
-from spacy_pltag.cli import parse as parse_module
+from spacy_pltag.cli import main, texts
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -33,7 +32,7 @@ def client():
 
 @pytest.fixture
 def parse(tmp_path, monkeypatch):
-    monkeypatch.setattr(parse_module, "BATCH_CHARACTERS", 400)
+    monkeypatch.setattr(texts, "BATCH_CHARACTERS", 400)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "in.txt").write_text("".join(LINES))
 

@@ -76,6 +76,8 @@ def test_other_components_work_is_left_alone(nlp):
     given = {
         "tags": list("ABCDEF"),
         "lemmas": list("abcdef"),
+        "pos": ["X"] * 6,
+        "morphs": ["Foreign=Yes"] * 6,
         "heads": [1, 1, 1, 1, 4, 4],
         "deps": ["x", "ROOT", "x", "x", "ROOT", "x"],
         "ents": ["B-PER", "O", "O", "B-PER", "O", "O"],

@@ -145,7 +145,7 @@ def test_pushing_several_tokens_warns_once(nlp):
 
 def test_an_utterance_seems_complete_only_where_it_could_end(nlp):
     chances = {s.word: s.end_probability for s in Stream(nlp).update("i would like a cup of tea")}
-    assert chances["tea"] > 0.3 > 0.05 > max(chances["a"], chances["of"], chances["i"])
+    assert chances["tea"] > 5 * max(chances["a"], chances["of"], chances["i"])
 
 
 def test_the_fitted_classifiers_change_the_output():

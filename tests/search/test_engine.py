@@ -3,8 +3,9 @@
 from contextlib import suppress
 from random import Random
 
-from spacy_pltag.derivation.actions import Action, Slot, Step
-from spacy_pltag.derivation.prefix import PrefixTree
+from spacy_pltag.derivation.actions import Action, Slot, Step, read_action
+from spacy_pltag.derivation.prefix import PrefixTree, replay
+from spacy_pltag.derivation.unpacking import unpack
 
 from .plain_engine import PlainPrefix
 
@@ -37,3 +38,11 @@ def test_both_engines_allow_the_same_steps_and_build_the_same_trees():
             assert prefix.to_tree() == plain.to_tree()
             assert prefix.is_complete == plain.is_complete
     assert taken > 1000
+
+
+def test_a_slot_is_not_awaited_under_an_auxiliary_trees_root():
+    actions = [(0, "+S ^VP ^VB"), (0, "+PRT ^RP"), (1, ">VP *^ +,"), (0, "+VB")]
+    steps = [Step(site, read_action(text), None) for site, text in actions]
+    unpacked = unpack(steps, [(0, Slot("VP", "NP"))])
+    tree = replay(unpacked, ["wear", "out", ",", "fall"]).to_tree()
+    assert str(tree) == "(TOP (S (VP (VP (VB wear) (PRT (RP out))) (, ,) (VB fall))))"

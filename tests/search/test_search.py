@@ -1,6 +1,7 @@
 import itertools
 import math
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from spacy_pltag.analysis import lattice_entries
 from spacy_pltag.derivation.prefix import replay
 from spacy_pltag.errors import InputError
 from spacy_pltag.model.pieces import read_vectors
@@ -86,3 +88,24 @@ def test_a_piece_may_be_a_line_separator(piece_vectors, tmp_path):
     text = (tmp_path / "vocab.txt").read_text("utf-8").replace("##ed", "##\u2028")
     (tmp_path / "vocab.txt").write_text(f"{text}\n", "utf-8")
     assert read_vectors(tmp_path)[0][-1] == "##\u2028"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_foreseeing_words_changes_nothing_even_if_they_do_not_come(nlp, seed):
+    chance, blank = random.Random(seed), nlp.get_pipe("pltag_parser").search()
+    words = chance.choices(
+        ["the", "old", "man", "who", "we", "saw", "said", "that", "boats", "leave", ",", "and"],
+        k=40,
+    )
+    plain, together, guessed = blank.copy(), blank.copy(), blank.copy()
+    together.extend(words)
+    for position, word in enumerate(words):
+        plain.push(word)
+        if chance.random() < 0.3:
+            guessed.foresee([*words[position : position + chance.randrange(20)], "fish"])
+        guessed.push(word)
+    first, *others = (
+        lattice_entries(search.lattice(), search.measure_table())
+        for search in (plain, together, guessed)
+    )
+    assert others == [first, first]

@@ -109,7 +109,7 @@ def test_a_sentence_carries_the_view_at_every_word(ambiguous):
 
 def test_a_view_knows_nothing_of_later_words(ambiguous):
     view = plain(draw_panels(ambiguous, 2))
-    assert "ARG1 to come saw" in view and "_3(x3)" in view
+    assert "ARG1 90% to come saw" in view and "_3(x3)" in view
     assert not {"man", "telescope"} & set(re.findall(r"\w+", view.lower()))
 
 

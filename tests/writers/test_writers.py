@@ -48,6 +48,7 @@ def written(format, *sentences):
 
 def test_jsonl():
     assert json.loads(written("jsonl", WON)) == {
+        "text": "We won the race.",
         "words": WON.words,
         "tags": WON.tags,
         "tree": TREE,

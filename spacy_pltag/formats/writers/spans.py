@@ -1,6 +1,6 @@
 """Tables with a row for each span: a predicate's argument, or a phrase that matches a pattern."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ...analysis import Analysis
 from ...sentences import Sentence
@@ -52,7 +52,7 @@ def _place(sentence: Analysis | Sentence, start: int, end: int) -> list[int | No
     return [start, end, origin.offsets[start][0], origin.offsets[end - 1][1]]
 
 
-def _lines(sentence: Analysis | Sentence, rows: Iterable[list[_Cell]], separator: str) -> str:
+def _lines(sentence: Analysis | Sentence, rows: Iterable[Sequence[_Cell]], separator: str) -> str:
     def cell(value: _Cell) -> str:
         return text_cell(value, separator) if isinstance(value, str) else cell_of(value)
 
