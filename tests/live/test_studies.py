@@ -64,12 +64,15 @@ def test_the_reading_time_command(tmp_path, nlp, monkeypatch):
 
 def test_the_pairs_differ_only_in_their_cue():
     pairs = garden_paths.read_pairs()
-    assert Counter(pair.kind for pair in pairs) == {"reduced relative": 24, "missing comma": 24}
+    kinds = {"reduced relative": 24, "missing comma": 24, "missing that": 16, "long region": 16}
+    assert Counter(pair.kind for pair in pairs) == kinds
     for pair in pairs:
-        cue = [
-            w for w in pair.control.replace(",", " ,").split() if w not in pair.ambiguous.split()
-        ]
-        assert cue == [","] if pair.kind == "missing comma" else cue[0] in ("who", "that")
+        control, ambiguous = (
+            Counter(text.replace(",", " ,").split()) for text in (pair.control, pair.ambiguous)
+        )
+        cue = list(control - ambiguous)
+        assert not ambiguous - control and cue[0] in (",", "who", "that")
+        assert (cue == [","]) == (pair.kind == "missing comma") or pair.kind == "long region"
 
 
 def test_the_garden_path_command_compares_the_starred_word(tmp_path, nlp):
