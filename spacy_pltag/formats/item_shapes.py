@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from .tables import SheetRow, Table, plain_name
 
-DELIMITERS = ("|", "^", " / ")  # those that are found unasked, if every item has one
+DELIMITERS = ("|", "^", " / ")  # those that are found unasked, if most items have one
 _STEMS = "region", "reg", "roi", "segment", "seg", "chunk", "r"
 REGION_COLUMN = re.compile(rf"(?:{'|'.join(_STEMS)})(\d+)")
 REGION_COLUMN_NAMES = tuple(stem + n for stem in _STEMS for n in ("0", "1", "2", "01", "02"))
@@ -23,7 +23,8 @@ def numbered_columns(table: Table) -> list[int]:
 
 def common_delimiter(table: Table, column: int) -> str | None:
     texts = [text for row in table.rows if (text := row.cells[column].strip())]
-    return next((mark for mark in DELIMITERS if texts and all(mark in t for t in texts)), None)
+    common = (mark for mark in DELIMITERS if 2 * sum(mark in text for text in texts) > len(texts))
+    return next(common, None)
 
 
 def delimited(column: int, delimiter: str) -> Callable[[SheetRow], list[tuple[str, str]]]:

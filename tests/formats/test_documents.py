@@ -64,3 +64,9 @@ def test_collections_give_their_turns(tmp_path, reader, data, texts):
         path.write_text(content)
         with pytest.raises(InputError, match=message):
             read_documents(path, reader)
+
+
+@pytest.mark.parametrize("head", ['<meta charset="cp1251">', "<?xml encoding='windows-1251'?>"])
+def test_a_page_may_name_its_code_page(tmp_path, head):
+    (tmp_path / "a.html").write_bytes(f"{head}<p>Мы дома.</p>".encode("cp1251"))
+    assert outline(tmp_path / "a.html", "html") == [("paragraph", "Мы", "дома.")]

@@ -106,3 +106,8 @@ def test_the_plot_has_each_conditions_means_over_the_items(run, nlp, tmp_path):
         (float(rows[3]["entropy"]) + float(rows[7]["entropy"])) / 2, abs=1e-3
     )
     assert "choose from" in run(sheet, "--plot", "plot.png", "--measure", "nothing")
+
+
+def test_a_filler_without_marks_is_one_region(run):
+    rows = run("item,sentence\n1,We|left.\n2,They|stayed.\n3,It rained.\n")
+    assert [row["text"] for row in rows] == ["We", "left.", "They", "stayed.", "It rained."]

@@ -1,6 +1,8 @@
 """The prose of HTML and Markdown, without code, tables and pictures."""
 
+import codecs
 import re
+from contextlib import suppress
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -16,12 +18,22 @@ _BLOCKS |= {"body", "hr", "hgroup", "cite", "figcaption", *_HEADINGS, *_LISTS}
 _NOT_PROSE = {"title", "script", "style", "pre", "table", "figure", "svg", "nav", "iframe", "math"}
 
 _FRONT_MATTER = re.compile(r"\A\s*(---|\+\+\+)[ \t]*\n(.*?)\n\1[ \t]*(\n|\Z)", re.S)
+_CHARSET = re.compile(rb"""<(?:meta[^>]+charset|\?xml[^>]+encoding) *= *["']?([\w-]+)""", re.I)
 _TITLE = re.compile(r"""^title *[:=] *["']?(.*?)["']? *$""", re.M)
 _TEMPLATE_TAG = re.compile(r"\{\{.{0,600}?\}\}|\{%.{0,600}?%\}|\{:[^{}]{0,200}\}", re.S)
 
 
 def read_html(path: Path, encoding: str | None) -> list[list[TextBlock]]:
-    return [_Prose("".join(read_chunks(path, encoding))).passages]
+    return [_Prose("".join(read_chunks(path, _declared_encoding(path) or encoding))).passages]
+
+
+def _declared_encoding(path: Path) -> str | None:
+    """A legacy code page that the page names. Unicode is recognised without being named."""
+    with suppress(OSError, LookupError), path.open("rb") as file:
+        if found := _CHARSET.search(file.read(2048)):
+            name = codecs.lookup(found[1].decode()).name
+            return None if name.startswith("utf") else name
+    return None
 
 
 def read_markdown(path: Path, encoding: str | None) -> list[list[TextBlock]]:
