@@ -31,7 +31,7 @@ from .search.lattice import (
     Path,
     Ranking,
 )
-from .sentences import Annex, Sentence
+from .sentences import WORD_LABELS, Annex, Sentence
 from .trees import Tree
 
 Record = Mapping[str, Any]
@@ -307,6 +307,16 @@ def frame_entries(frames: Iterable[Frame]) -> dict[str, Any]:
             for frame in frames
         ]
     }
+
+
+def sentence_entries(sentence: Sentence) -> dict[str, Any]:
+    entries = {key: getattr(sentence, key) for key in (*WORD_LABELS, "heads")}
+    entries["tree"] = None if sentence.tree is None else str(sentence.tree)
+    entries["starts_paragraph"] = sentence.starts_paragraph or None
+    entries["annex"] = sentence.annex and list(sentence.annex)
+    if sentence.frames is not None:
+        entries |= frame_entries(sentence.frames)
+    return {key: value for key, value in entries.items() if value is not None}
 
 
 def _text(array: NDArray[Any]) -> str:

@@ -31,11 +31,11 @@ class Lemmatizer:
 
     @classmethod
     def fit(cls, examples: Iterable[tuple[str, str, str]]) -> "Lemmatizer":
-        """Learn from (word, tag, lemma). With no examples, every word is its own lemma."""
+        """Learn from (word, tag, lemma), or counts of them. With none, a word is its own lemma."""
         seen: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-        for word, tag, lemma in examples:
+        for (word, tag, lemma), count in Counter(examples).items():
             if lemma and (lemma != "_" or word == "_"):
-                seen[normalise(word), tag][normalise(lemma)] += 1
+                seen[normalise(word), tag][normalise(lemma)] += count
         lemmas = {key: counts.most_common(1)[0][0] for key, counts in seen.items()}
         lemmatizer = cls(_learn_rules(lemmas))
         # Lower-case words first, since their entries serve the other spellings too.

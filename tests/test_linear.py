@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pytest
 
+from spacy_pltag.linear.fitting import Fitter
 from spacy_pltag.linear.maxent import fit_maxent
 from spacy_pltag.linear.table import WeightTable
 
@@ -25,3 +26,15 @@ def test_fitting_separates_however_many_labels_occur(labels):
     keys = np.repeat(labels, 20) + 1
     table = fit_maxent(keys, np.arange(len(keys) + 1), keys - 1, 4)
     assert [np.argmax(table.scores([label + 1])) for label in labels] == labels
+
+
+def test_absorbed_examples_are_remembered():
+    fitter = Fitter(3, size=100, rate=0.5)
+    for key, label in [(11, 0), (12, 1), (13, 2)]:
+        for _ in range(30):
+            fitter.examples.append(np.uint32(key).tobytes(), label)
+        if label < 2:
+            fitter.absorb()
+            assert not len(fitter.examples)
+    table = fitter.fit()
+    assert [np.argmax(table.scores([key])) for key in (11, 12, 13)] == [0, 1, 2]

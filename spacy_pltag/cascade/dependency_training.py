@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from math import inf
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ _SIZES = {
 }
 _TAGGER_FOLDS = 3
 _SPOKEN_EVERY = 6  # one sentence in so many also loses its case and punctuation
+_TREELESS_EVERY = 4  # of the sentences that are seen only once
 # Two labels are confusable if they are mistaken for each other in this share of the rarer's arcs.
 _CONFUSION = 0.01
 
@@ -55,11 +57,19 @@ class Case(NamedTuple):
 
 
 def fit_dependencies(
-    train: Sequence[Case], dev: Sequence[Case] = (), *, epochs: int = 4, analyses: bool = True
+    train: Sequence[Case],
+    dev: Sequence[Case] = (),
+    *,
+    epochs: int = 4,
+    analyses: bool = True,
+    more: Iterable[Sequence[Case]] = (),
+    more_lemmas: Iterable[tuple[str, str, str]] = (),
 ) -> DependencyModel:
     """The errors on `dev` give the confusable labels. Without it, a tenth of `train` stands in.
 
     analyses: also learn UPOS and features, if the sentences have them.
+    more: blocks of other sentences, whose arcs and labels are learnt once, first.
+    more_lemmas: their words, tags and lemmas.
     """
     for case in train:
         _check(case)
@@ -72,13 +82,15 @@ def fit_dependencies(
         spoken(case) if i % _SPOKEN_EVERY == _SPOKEN_EVERY - 1 else case._replace(tree=None)
         for i, case in enumerate(train)
     ]
-    prepare, held_out_tags = _fit_preparer(train, plain)
+    prepare, held_out_tags = _fit_preparer(train, plain, more_lemmas)
     guided = [(case, None) for case in train if case.tree is not None]
-    encoded = []
-    for case, tags in [*zip(plain, held_out_tags), *guided]:
+
+    def encode(case: Case, tags: list[str] | None) -> tuple[Encoded, list[int]]:
         sentence, _ = prepare(case.words, case.tree, tags)
         sentence.set_dependencies(case.heads, case.deps)
-        encoded.append((sentence, [numbers[dep] for dep in case.deps]))
+        return sentence, [numbers[dep] for dep in case.deps]
+
+    encoded = [encode(case, tags) for case, tags in [*zip(plain, held_out_tags), *guided]]
     shuffle = random.Random(0).shuffle
     shuffle(encoded)
 
@@ -89,6 +101,13 @@ def fit_dependencies(
     lessons = [Lesson(sentence, gold, pruner) for sentence, gold in encoded]
     barred = _barred_labels(train, labels)
     learner = ArcParser(pruner, Learner(1, 0.07, 3), Learner(len(labels), 0.12, 3), barred)
+    for block in more:
+        cases = [case for case in block if numbers.keys() >= set(case.deps)]
+        shuffle(cases)
+        for i, case in enumerate(cases):
+            _check(case)
+            case = case if i % _TREELESS_EVERY else case._replace(tree=None)
+            Lesson(*encode(case, None), pruner).teach(learner)
     for _ in range(epochs):
         shuffle(lessons)
         for lesson in lessons:
@@ -185,7 +204,9 @@ def _check(case: Case) -> None:
         raise InputError(f"the training sentence {' '.join(case.words)[:60]!r}: {error}") from None
 
 
-def _fit_preparer(train: Sequence[Case], plain: Sequence[Case]) -> tuple[Preparer, list[list[str]]]:
+def _fit_preparer(
+    train: Sequence[Case], plain: Sequence[Case], more_lemmas: Iterable[tuple[str, str, str]]
+) -> tuple[Preparer, list[list[str]]]:
     """Also tags each of the `plain` sentences by a tagger that never saw it."""
     tags = sorted({tag for case in train for tag in case.tags})
     numbers = {tag: i for i, tag in enumerate(tags)}
@@ -204,9 +225,8 @@ def _fit_preparer(train: Sequence[Case], plain: Sequence[Case]) -> tuple[Prepare
         tagger = fit_tagger(rest)
         for i in held:
             held_out[i] = [tags[number] for number in tag(spelled[i], tagger)]
-    lemmatizer = Lemmatizer.fit(
-        entry for case in train for entry in zip(case.words, case.tags, case.lemmas)
-    )
+    lemmas = (entry for case in train for entry in zip(case.words, case.tags, case.lemmas))
+    lemmatizer = Lemmatizer.fit(chain(lemmas, more_lemmas))
     tagger = fit_tagger(range(len(plain)))
     head_finder = _fit_head_finder(train, lemmatizer)
     chunker = Chunker.fit((case.tags, case.lemmas, case.heads) for case in train)

@@ -53,7 +53,10 @@ class PredicateLexicon:
 
     @classmethod
     def fit(cls, occurrences: Iterable[Occurrence], rolesets: Rolesets) -> "PredicateLexicon":
-        counts = Counter((lemma.lower(), tag, sense) for lemma, tag, sense in occurrences)
+        """From occurrences, or counts of them."""
+        counts: Counter[Occurrence] = Counter()
+        for (lemma, tag, sense), count in Counter(occurrences).items():
+            counts[lemma.lower(), tag, sense] += count
         listed: dict[str, list[str]] = defaultdict(list)
         for key, senses in sorted(rolesets.senses.items()):
             listed[key.lower().split("_")[0]] += senses

@@ -1,6 +1,6 @@
 """The `isrl_labeler` component."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Optional, Union
 
@@ -24,6 +24,7 @@ from ..search.lattice import Lattice
 from ..sentences import Sentence
 from . import store
 from .base import Component
+from .lessons import paired, read_blocks
 from .visits import note_visit
 
 
@@ -91,8 +92,21 @@ class IncrementalLabeler(LatticeReader):
         head_rules: Union[str, Path] = "english",  # noqa: UP007
         rolesets: Union[str, Path, None] = None,  # noqa: UP007
         vectors: Union[str, Path, None] = None,  # noqa: UP007
+        blocks: Sequence[str] = (),
     ) -> None:
-        """Fit the classifiers, on gold trees and on the parses that the examples start from."""
+        """Fit the classifiers, on gold trees and on the parses that the examples start from.
+
+        `blocks` are folders of more parsed sentences, which are learnt from once, beforehand.
+        """
+
+        def more() -> Iterator[list[tuple[Sentence, Lattice]]]:
+            for block in read_blocks(blocks):
+                yield [
+                    (_without_tree(gold), parse.require_lattice())
+                    for gold, parse in block
+                    if parse and gold.frames is not None
+                ]
+
         pairs = gold_and_parsed(get_examples())
         pairs = [(gold, parse) for gold, parse in pairs if gold.frames is not None]
         if not any(frame.args for gold, _ in pairs for frame in gold.frames or ()):
@@ -105,6 +119,7 @@ class IncrementalLabeler(LatticeReader):
             HeadRules.load(head_rules),
             Rolesets.load(rolesets),
             cluster_vectors(vectors),
+            more,
         )
         self.stability, self.has_weights = None, True
 
@@ -138,10 +153,12 @@ def parsed_sentences(doc: Doc, needed_by: str) -> list[store.Stored]:
 
 def gold_and_parsed(examples: Iterable[Example]) -> list[tuple[Sentence, Lattice | None]]:
     """Each sentence that has a gold tree, and the lattice that its prediction starts from."""
-    pairs = []
-    for example in examples:
-        parses = {tuple(a.words): a.lattice for a in store.analyses(example.predicted)}
-        for gold in store.analyses(example.reference):
-            if "tree" in gold.record:
-                pairs.append((gold.to_sentence(), parses.get(tuple(gold.words))))
-    return pairs
+    return [
+        (gold.to_sentence(), parse.lattice if parse else None)
+        for gold, parse in paired(examples)
+        if "tree" in gold.record
+    ]
+
+
+def _without_tree(gold: Analysis) -> Sentence:
+    return Sentence(gold.words, gold.tags, None, gold.frames, gold.lemmas)

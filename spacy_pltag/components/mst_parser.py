@@ -20,6 +20,7 @@ from ..sentences import MAX_SENTENCE_LENGTH, WORD_LABELS, Sentence, warn_of_spli
 from ..trees import Tree
 from . import store
 from .base import Component
+from .lessons import ParsedGold, paired, read_blocks
 from .noun_chunks import supply_noun_chunks
 
 if TYPE_CHECKING:
@@ -121,18 +122,30 @@ class MSTParser(Component):
         nlp: Optional[Language] = None,  # noqa: UP045 (config validation needs Optional)
         dev: Optional[Callable[..., Any]] = None,  # noqa: UP045
         epochs: int = 4,
+        blocks: Sequence[str] = (),
     ) -> None:
-        """Fit the whole model. `dev` is a corpus whose errors show which labels are confusable."""
+        """Fit the whole model. `dev` is a corpus whose errors show which labels are confusable.
+
+        `blocks` are folders of more sentences, which are learnt from once, beforehand.
+        """
         from ..cascade.dependency_training import fit_dependencies
 
-        train = [case for case, _ in training_cases(get_examples())]
+        train = [case for case, _ in training_cases(paired(get_examples()))]
         if not train:
             if self.keeps_shipped_weights(get_examples):
                 return
             raise InputError(f"'{self.name}' needs training sentences with labelled dependencies")
-        held_out = [case for case, _ in training_cases(dev(self.nlp))] if dev else []
+        held_out = [case for case, _ in training_cases(paired(dev(self.nlp)))] if dev else []
+        more = ([case for case, _ in training_cases(block)] for block in read_blocks(blocks))
+        lemmas = (
+            entry
+            for block in read_blocks(blocks)
+            for gold, _ in block
+            for entry in zip(gold.words, gold.tags or (), gold.lemmas or ())
+        )
+        model = fit_dependencies(train, held_out, epochs=epochs, more=more, more_lemmas=lemmas)
         # Storing rounds the weights, and the model must not change when it is saved.
-        self.restore(fit_dependencies(train, held_out, epochs=epochs).to_dict())
+        self.restore(model.to_dict())
         self.has_weights = True
 
     def dump(self) -> dict[str, Any]:
@@ -148,20 +161,17 @@ def plain_tree(analysis: Analysis) -> Tree | None:
     return tree if tree is None or analysis.lattice is not None else tree.plain()
 
 
-def training_cases(examples: Iterable[Example]) -> "list[tuple[Case, Analysis]]":
-    """Each gold sentence that has dependencies, with the tree that its prediction starts from."""
+def training_cases(sentences: Iterable[ParsedGold]) -> "list[tuple[Case, Analysis]]":
+    """Each gold sentence that has dependencies, with its parse's tree."""
     from ..cascade.dependency_training import Case
 
     cases = []
-    for example in examples:
-        parses = {tuple(a.words): a for a in store.analyses(example.predicted)}
-        for gold in store.analyses(example.reference):
-            if gold.heads and gold.deps:
-                parse = parses.get(tuple(gold.words))
-                tags = gold.tags or ["X"] * len(gold.words)
-                layers = tags, gold.lemmas or gold.words, gold.heads, gold.deps
-                tree = plain_tree(parse) if parse else None
-                cases.append((Case(gold.words, *layers, tree, gold.pos, gold.morphs), gold))
+    for gold, parse in sentences:
+        if gold.heads and gold.deps:
+            tags = gold.tags or ["X"] * len(gold.words)
+            layers = tags, gold.lemmas or gold.words, gold.heads, gold.deps
+            tree = plain_tree(parse) if parse else None
+            cases.append((Case(gold.words, *layers, tree, gold.pos, gold.morphs), gold))
     return cases
 
 

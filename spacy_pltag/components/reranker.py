@@ -13,10 +13,12 @@ from ..analysis import Analysis, ranking_entries
 from ..errors import InputError, PipelineError
 from ..grammar.heads import HeadRules
 from ..migrations.linear_models import add_final_features
+from ..rerank.beams import Beams
 from ..rerank.features import GROUPS, ROLE_GROUPS, group_mask
 from ..rerank.ranker import RankedWalk, Weights
 from ..rerank.training import (
     EPOCHS,
+    add_beams,
     collect_beams,
     dump_weights,
     restore_weights,
@@ -26,6 +28,7 @@ from ..rerank.training import (
 from ..roles.propagation import RoleModel
 from . import store
 from .labeler import IncrementalLabeler, LatticeReader, gold_and_parsed, role_entries
+from .lessons import read_blocks
 from .parser import set_tags
 from .visits import visitor
 
@@ -97,10 +100,12 @@ class Reranker(LatticeReader):
         head_rules: Union[str, Path] = "english",  # noqa: UP007
         groups: Optional[list[str]] = None,  # noqa: UP045
         epochs: int = EPOCHS,
+        blocks: Sequence[str] = (),
     ) -> None:
         """Train on the held-out parses that the examples start from.
 
         Without `groups` it takes every group, or with no labeller those that need no roles.
+        `blocks` are folders of more parsed sentences, which are learnt from once, beforehand.
         """
         pairs = [(gold, parse) for gold, parse in gold_and_parsed(get_examples()) if parse]
         if not pairs:
@@ -115,7 +120,11 @@ class Reranker(LatticeReader):
             raise PipelineError(f"role features need a trained 'isrl_labeler' before '{self.name}'")
         model = labeler.role_model if labeler else without_roles(HeadRules.load(head_rules))
         beams = collect_beams([gold for gold, _ in pairs], [parse for _, parse in pairs], model)
-        self.weights = train_reranker(beams, groups, epochs)
+        more = (
+            add_beams(Beams(), [(g.tree, p.lattice) for g, p in block if p and g.tree], model)
+            for block in read_blocks(blocks)
+        )
+        self.weights = train_reranker(beams, groups, epochs, more)
         self._plain_model, self.has_weights = None if labeler else model, True
 
     def dump(self) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The `srl_cascade` component."""
 
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Optional, Union
@@ -19,6 +19,7 @@ from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from . import store
 from .base import Component
+from .lessons import paired, read_blocks
 from .mst_parser import plain_tree, training_cases
 
 MODES = ("fallback", "only")
@@ -97,12 +98,17 @@ class SRLCascade(Component):
         nlp: Optional[Language] = None,  # noqa: UP045 (config validation needs Optional)
         rolesets: Union[str, Path, None] = None,  # noqa: UP007
         folds: int = 2,
+        blocks: Sequence[str] = (),
     ) -> None:
-        """Fit the classifiers on dependencies from `folds` parsers, each blind to its own fold."""
+        """Fit the classifiers on dependencies from `folds` parsers, each blind to its own fold.
+
+        `blocks` are folders of more sentences, which are learnt from once, beforehand, as the
+        pipeline's own `mst_parser` parses them.
+        """
         from ..cascade.dependency_training import held_out_parses
         from ..cascade.role_training import fit_roles
 
-        cases = training_cases(get_examples())
+        cases = training_cases(paired(get_examples()))
         golds = [gold.frames for _, gold in cases]
         if not any(frame.args for frames in golds for frame in frames or ()):
             if self.keeps_shipped_weights(get_examples):
@@ -119,9 +125,21 @@ class SRLCascade(Component):
             for versions, frames in zip(parses, golds)
             if frames is not None
         ]
+        golds_too = (gold for block in read_blocks(blocks) for gold, _ in block)
+        model = fit_roles(labelled, known, self._parsed_blocks(blocks), golds_too)
         # Storing rounds the weights, and the model must not change when it is saved.
-        self.restore(fit_roles(labelled, known).to_dict())
+        self.restore(model.to_dict())
         self.has_weights = True
+
+    def _parsed_blocks(self, folders: Sequence[str]) -> Iterator[list[Sentence]]:
+        for block in read_blocks(folders):
+            if (parser := self.earlier("mst_parser", even_disabled=True)) is None:
+                raise PipelineError(f"'{self.name}' needs a trained 'mst_parser' to read blocks")
+            yield [
+                replace(parser.dependency_model.parse(case.words, case.tree), frames=gold.frames)
+                for case, gold in training_cases(block)
+                if gold.frames is not None
+            ]
 
     def dump(self) -> dict[str, Any]:
         return self._role_model.to_dict()

@@ -15,9 +15,9 @@ from weakref import WeakKeyDictionary
 from spacy.tokens import Doc, Span, Token
 from spacy.vocab import Vocab
 
-from ..analysis import Analysis, Record, frame_entries
+from ..analysis import Analysis, Record, sentence_entries
 from ..errors import ModelError, PipelineError
-from ..sentences import WORD_LABELS, Sentence
+from ..sentences import Sentence
 
 EXTENSION = "pltag"
 FORMAT = 2
@@ -159,13 +159,7 @@ def sentence_to_doc(vocab: Vocab, sentence: Sentence) -> Doc:
         heads=heads if sentence.deps else None,
         deps=sentence.deps if heads else None,
     )
-    entries = {key: getattr(sentence, key) for key in (*WORD_LABELS, "heads")}
-    entries["tree"] = None if sentence.tree is None else str(sentence.tree)
-    entries["starts_paragraph"] = sentence.starts_paragraph or None
-    entries["annex"] = sentence.annex and list(sentence.annex)
-    if sentence.frames is not None:
-        entries |= frame_entries(sentence.frames)
-    write(list(doc), {key: value for key, value in entries.items() if value is not None})
+    write(list(doc), sentence_entries(sentence))
     return doc
 
 

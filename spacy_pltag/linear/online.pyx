@@ -28,6 +28,13 @@ cdef class Examples:
         self.offsets.push_back(self.keys.size())
         self.labels.push_back(label)
 
+    def append(self, bytes keys, int label):
+        """One whose keys are packed as uint32s."""
+        cdef const uint32_t* first = <const uint32_t*><const char*>keys
+        self.keys.insert(self.keys.end(), first, first + len(keys) // sizeof(uint32_t))
+        self.offsets.push_back(self.keys.size())
+        self.labels.push_back(label)
+
     def arrays(self):
         """The keys, offsets and labels, as `fit_maxent` takes them."""
         keys = np.frombuffer((<char*>self.keys.data())[: self.keys.size() * 4], np.uint32)
@@ -44,6 +51,30 @@ cdef class Learner(WeightTable):
     def __init__(self, int n_labels, float rate, int patience):
         self.n_labels, self.rate, self.patience = n_labels, rate, patience
         self.pushes.resize(COUNTERS if patience else 1)
+
+    def teach(self, Examples examples not None, int epochs):
+        """As a maximum-entropy classifier. With one label, the score is the log-odds of label 1."""
+        cdef vector[float] scores = vector[float](self.n_labels)
+        cdef const int64_t[::1] order
+        cdef const uint32_t* keys
+        cdef int64_t i
+        cdef int n, label
+        random = np.random.default_rng(0)
+        for _ in range(epochs):
+            order = random.permutation(len(examples)).astype(np.int64)
+            for i in order:
+                keys = examples.keys.data() + examples.offsets[i]
+                n = examples.offsets[i + 1] - examples.offsets[i]
+                self.score(keys, n, scores.data())
+                if self.n_labels == 1:
+                    self.push(keys, n, 0, examples.labels[i] - 1 / (1 + expf(-scores[0])))
+                else:
+                    softmax(scores.data(), self.n_labels)
+                    scores[examples.labels[i]] -= 1
+                    for label in range(self.n_labels):
+                        if fabsf(scores[label]) >= SMALLEST_GRADIENT:
+                            self.push(keys, n, label, -scores[label])
+                self.step()
 
     def to_table(self, int size):
         """The largest of the averaged weights: at most `size` of them."""
@@ -125,27 +156,7 @@ cdef class Learner(WeightTable):
 def fit_online(
     Examples examples, int n_labels, *, int epochs, int size, float rate=0.25, int patience=0
 ):
-    """A maximum-entropy classifier. With one label, the score is the log-odds of label 1."""
-    cdef Learner learner = Learner(n_labels, rate, patience)
-    cdef vector[float] scores = vector[float](n_labels)
-    cdef const int64_t[::1] order
-    cdef const uint32_t* keys
-    cdef int64_t i
-    cdef int n, label
-    random = np.random.default_rng(0)
-    for _ in range(epochs):
-        order = random.permutation(len(examples)).astype(np.int64)
-        for i in order:
-            keys = examples.keys.data() + examples.offsets[i]
-            n = examples.offsets[i + 1] - examples.offsets[i]
-            learner.score(keys, n, scores.data())
-            if n_labels == 1:
-                learner.push(keys, n, 0, examples.labels[i] - 1 / (1 + expf(-scores[0])))
-            else:
-                softmax(scores.data(), n_labels)
-                scores[examples.labels[i]] -= 1
-                for label in range(n_labels):
-                    if fabsf(scores[label]) >= SMALLEST_GRADIENT:
-                        learner.push(keys, n, label, -scores[label])
-            learner.step()
+    """A maximum-entropy classifier of at most `size` weights."""
+    learner = Learner(n_labels, rate, patience)
+    learner.teach(examples, epochs)
     return learner.to_table(size)

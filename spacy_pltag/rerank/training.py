@@ -1,6 +1,6 @@
 """Training the reranker on beams from a parser, and roles from a labeller, that never saw them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from tqdm import tqdm
@@ -41,18 +41,26 @@ def collect_beams(
             rolesets = lexicon.propbank.to_rolesets()
             clusters = lexicon.pieces, lexicon.clusters
             labeller = train_labeller(sentences[other], parses[other], rules, rolesets, clusters)
-        pairs = list(zip(sentences[half], parses[half]))
-        for sentence, lattice in tqdm(pairs, "Reading beams", disable=None, leave=False):
-            assert sentence.tree is not None
-            words, gold = sentence.words, sentence.tree.plain()
-            beams.add(
-                labeller, lattice, words, gold, rules.punctuation, TRAINING_WIDTH, TRAINING_MARGIN
-            )
+        add_beams(beams, [(s.tree, p) for s, p in zip(sentences[half], parses[half])], labeller)
     return beams
 
 
-def train_reranker(beams: Beams, groups: Sequence[str], epochs: int = EPOCHS) -> Weights:
-    perceptron = Perceptron(groups, **SETTINGS).train(beams, epochs)
+def add_beams(beams: Beams, parsed: Sequence[tuple[Any, Any]], labeller: RoleModel) -> Beams:
+    """From pairs of a gold tree and a lattice."""
+    punctuation = labeller.symbols.rules.punctuation
+    for tree, lattice in tqdm(parsed, "Reading beams", disable=None, leave=False):
+        gold = tree.plain()
+        beams.add(labeller, lattice, gold.words, gold, punctuation, TRAINING_WIDTH, TRAINING_MARGIN)
+    return beams
+
+
+def train_reranker(
+    beams: Beams, groups: Sequence[str], epochs: int = EPOCHS, more: Iterable[Beams] = ()
+) -> Weights:
+    perceptron = Perceptron(groups, **SETTINGS)
+    for block in more:
+        perceptron.train(block, 1)
+    perceptron.train(beams, epochs)
     return perceptron.weights(MIN_SENTENCES, SMALLEST_WEIGHT)
 
 

@@ -1,7 +1,7 @@
 """What the labeller knows of words: lemmas, clusters, which can be predicates, and their senses."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -42,23 +42,24 @@ class RoleLexicon:
 
     @classmethod
     def build(
-        cls, sentences: Sequence[Sentence], rolesets: Rolesets, clusters: tuple[list[str], Any]
+        cls, sentences: Iterable[Sentence], rolesets: Rolesets, clusters: tuple[list[str], Any]
     ) -> "RoleLexicon":
-        tagged = [
-            row
-            for sentence in sentences
-            for row in zip(sentence.words, sentence.tags or (), sentence.lemmas or ())
-        ]
+        tagged: Counter[tuple[str, str, str]] = Counter()
+        tags: Counter[str] = Counter()
+        uses: Counter[tuple[str, str, str]] = Counter()
+        for sentence in sentences:
+            words, own = sentence.words, sentence.tags or []
+            tagged.update(zip(words, own, sentence.lemmas or ()))
+            tags.update(own)
+            uses.update(
+                (words[f.predicate], own[f.predicate], f.sense) for f in sentence.frames or ()
+            )
         lexicon = cls(Lemmatizer.fit(tagged), pieces=clusters[0], clusters=clusters[1])
-        tags = Counter(tag for sentence in sentences for tag in sentence.tags or ())
         predicates: Counter[str] = Counter()
         senses: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        for sentence in sentences:
-            for frame in sentence.frames or ():
-                assert sentence.tags is not None
-                word, tag = sentence.words[frame.predicate], sentence.tags[frame.predicate]
-                predicates[tag] += 1
-                senses[" ".join(lexicon._kind_and_lemma(word, tag))][frame.sense] += 1
+        for (word, tag, sense), count in uses.items():
+            predicates[tag] += count
+            senses[" ".join(lexicon._kind_and_lemma(word, tag))][sense] += count
         lexicon.predicate_rates = {tag: count / tags[tag] for tag, count in predicates.items()}
         # Nothing tells an unseen lemma's senses apart, so it takes the first.
         listed = {key: found[:1] for key, found in rolesets.senses.items() if found}

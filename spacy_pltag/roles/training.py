@@ -2,16 +2,15 @@
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict
+from itertools import chain
 from typing import Any
-
-import numpy as np
 
 from ..frames import Frame
 from ..grammar.heads import HeadRules
 from ..grammar.oracle import derive
-from ..linear.maxent import fit_maxent
+from ..linear.fitting import Fitter
 from ..linear.table import WeightTable
 from ..propbank.rolesets import Rolesets
 from ..search.lattice import Lattice
@@ -27,27 +26,15 @@ THRESHOLD = 0.36  # the probability that a role needs; tuned on dev
 MIN_ARGUMENT_RATE = 0.01  # a kind of phrase that is an argument less often is no candidate
 EARLY_SHARE = 0.25  # of a frame's earlier versions, which would swamp the last ones
 FITTING: dict[str, dict[str, Any]] = {
-    "predicates": {"c": 0.15, "min_count": 3, "smallest": 0.03},
-    "identifier": {"c": 0.05, "min_count": 5, "smallest": 0.03},
-    "labeller": {"c": 0.15, "epochs": 6, "min_count": 4, "smallest": 0.05},
-    "expectations": {"c": 0.05, "epochs": 4, "min_count": 6, "smallest": 0.05},
-    "senses": {"c": 0.3, "min_count": 3, "smallest": 0.05},
+    "predicates": {"size": 80_000, "c": 0.15, "min_count": 3, "smallest": 0.03},
+    "identifier": {"size": 350_000, "rate": 0.05, "c": 0.05, "min_count": 5, "smallest": 0.03},
+    "labeller": {"size": 500_000, "c": 0.15, "epochs": 6, "min_count": 4, "smallest": 0.05},
+    "expectations": {"size": 200_000, "c": 0.05, "epochs": 4, "min_count": 6, "smallest": 0.05},
+    "senses": {"size": 200_000, "c": 0.3, "min_count": 3, "smallest": 0.05},
 }
 
 
-@dataclass
-class _Examples:
-    keys: list[bytes] = field(default_factory=list)
-    labels: list[int] = field(default_factory=list)
-
-    def add(self, keys: bytes, label: int) -> None:
-        self.keys.append(keys)
-        self.labels.append(label)
-
-    def fit(self, n_labels: int, **settings: Any) -> WeightTable:
-        offsets = np.cumsum([0, *map(len, self.keys)]) // 4
-        keys = np.frombuffer(b"".join(self.keys), np.uint32)
-        return fit_maxent(keys, offsets, self.labels, n_labels, **settings)
+Blocks = Callable[[], Iterable[Sequence[tuple[Sentence, Lattice]]]]
 
 
 def train_labeller(
@@ -56,9 +43,14 @@ def train_labeller(
     rules: HeadRules,
     rolesets: Rolesets,
     clusters: tuple[list[str], Any],
+    more: Blocks = tuple,
 ) -> RoleModel:
-    """From gold trees with frames and, where given, a held-out parse of the same sentence."""
-    lexicon = RoleLexicon.build(sentences, rolesets, clusters)
+    """From gold trees with frames and, where given, a held-out parse of the same sentence.
+
+    `more` yields blocks of other sentences with their parses, which are learnt from once, first.
+    """
+    others = (sentence for block in more() for sentence, _ in block)
+    lexicon = RoleLexicon.build(chain(sentences, others), rolesets, clusters)
     symbols = Symbols(rules, lexicon)
     roles = sorted({arg.role for s in sentences for frame in s.frames or () for arg in frame.args})
     ids = {role: index for index, role in enumerate(roles)}
@@ -71,39 +63,23 @@ def train_labeller(
     ]
     word_roles, entries = _survey(paths, RoleModel(symbols), ids)
 
-    predicates, identifier, labeller, expectations, senses = (_Examples() for _ in range(5))
-    chance = random.Random(0)
-    for sentence, version, frame in _versions(
-        paths, RoleModel(symbols, roles, word_roles, entries)
-    ):
-        if not version.is_last and chance.random() > EARLY_SHARE:
-            continue
-        predicates.add(version.predicate_keys(), frame is not None)
-        if frame is None:
-            continue
-        gold = {(arg.start, arg.end): ids[arg.role] for arg in frame.args}
-        by_head = {arg.head: ids[arg.role] for arg in frame.args if arg.role in word_roles}
-        for index, (start, end, head, _) in enumerate(version.spans()):
-            keys, role = version.argument_keys(index), gold.get((start, end), by_head.get(head))
-            identifier.add(keys, role is not None)
-            if role is not None:
-                labeller.add(keys, role)
-        choices = lexicon.senses(sentence.words[frame.predicate], version.tag)
-        for sense in choices if version.is_last and len(choices) > 1 else ():
-            senses.add(version.sense_keys(sense), sense == frame.sense)
-    tables = {
-        "predicates": predicates.fit(1, **FITTING["predicates"]),
-        "identifier": identifier.fit(1, **FITTING["identifier"]),
-        "labeller": labeller.fit(max(len(roles), 2), **FITTING["labeller"]),
-        "senses": senses.fit(1, **FITTING["senses"]),
-    }
+    sizes = {"labeller": max(len(roles), 2), "expectations": len(roles) + 1}
+    fitters = {name: Fitter(sizes.get(name, 1), **options) for name, options in FITTING.items()}
+    expectations = fitters.pop("expectations")
+    model, chance = RoleModel(symbols, roles, word_roles, entries), random.Random(0)
+    for block in more():
+        _add_examples(block, model, fitters, chance)
+        for fitter in fitters.values():
+            fitter.absorb()
+    _add_examples(paths, model, fitters, chance)
+    tables = {name: fitter.fit() for name, fitter in fitters.items()}
     # A slot on a gold derivation is always filled, so its roles are learnt from parses if possible.
     parsed = [(sentence, parse) for sentence, parse in zip(sentences, parses) if parse]
     model = RoleModel(symbols, roles, word_roles, entries, tables, THRESHOLD)
     more_entries, examples = candidate_examples(parsed or paths, model)
     for keys, name in examples:
-        expectations.add(keys, len(roles) if name is None else ids[name])
-    tables["expectations"] = expectations.fit(len(roles) + 1, **FITTING["expectations"])
+        expectations.examples.append(keys, len(roles) if name is None else ids[name])
+    tables["expectations"] = expectations.fit()
     return RoleModel(symbols, roles, word_roles, entries + more_entries, tables, THRESHOLD)
 
 
@@ -125,6 +101,34 @@ def restore_model(state: dict[str, Any]) -> RoleModel:
     return RoleModel(
         symbols, state["roles"], state["word_roles"], state["entries"], tables, state["threshold"]
     )
+
+
+def _add_examples(
+    paths: Sequence[tuple[Sentence, Lattice]],
+    model: RoleModel,
+    fitters: dict[str, Fitter],
+    chance: random.Random,
+) -> None:
+    predicates, identifier, labeller, senses = (
+        fitters[name].examples for name in ("predicates", "identifier", "labeller", "senses")
+    )
+    ids = {role: index for index, role in enumerate(model.roles)}
+    for sentence, version, frame in _versions(paths, model):
+        if not version.is_last and chance.random() > EARLY_SHARE:
+            continue
+        predicates.append(version.predicate_keys(), frame is not None)
+        if frame is None:
+            continue
+        gold = {(arg.start, arg.end): ids.get(arg.role) for arg in frame.args}
+        by_head = {arg.head: ids[arg.role] for arg in frame.args if arg.role in model.word_roles}
+        for index, (start, end, head, _) in enumerate(version.spans()):
+            keys, role = version.argument_keys(index), gold.get((start, end), by_head.get(head))
+            identifier.append(keys, role is not None)
+            if role is not None:
+                labeller.append(keys, role)
+        choices = model.symbols.lexicon.senses(sentence.words[frame.predicate], version.tag)
+        for sense in choices if version.is_last and len(choices) > 1 else ():
+            senses.append(version.sense_keys(sense), sense == frame.sense)
 
 
 def _versions(

@@ -1,5 +1,6 @@
 """Parse a corpus for the later stages, each fold with a parser that was not trained on it."""
 
+from itertools import islice
 from pathlib import Path
 
 import click
@@ -12,13 +13,13 @@ from ..storage import atomic_path
 from .corpus import in_part, read_docs, unannotated
 
 
-def parse_corpus(corpus: Path, output: Path, models: list[Path]) -> None:
+def parse_corpus(corpus: Path, output: Path, models: list[Path], limit: int = 0) -> None:
     """Of n models, model i takes the sentences of the reader's part "i/n"."""
     config = {"components.pltag_parser.hindsight": True}
     pipelines = [spacy.load(model, config=config) for model in models]
     parts = [f"{fold}/{len(models)}" for fold in range(1, len(models) + 1)]
     docs = DocBin(["SENT_START"], store_user_data=True)
-    golds = list(read_docs(corpus, pipelines[0].vocab))
+    golds = list(islice(read_docs(corpus, pipelines[0].vocab), limit or None))
     for index, gold in enumerate(tqdm(golds, f"Parsing {corpus.name}", disable=None)):
         nlp = next(nlp for nlp, part in zip(pipelines, parts) if in_part(index, part))
         docs.add(nlp(unannotated(gold, nlp.vocab)))

@@ -27,7 +27,7 @@ class Recipe:
     characters: bool = False
     final_punctuation: bool = False
     epochs: int = 24
-    max_words: int = 600_000  # for the linear models, which hold all their examples in memory
+    max_words: int = 600_000  # of a treebank, that the linear models hold in memory
     tags: list[str] = field(default_factory=list)
     sections: dict[str, list[int]] = field(default_factory=dict)
     card: dict[str, Any] = field(default_factory=dict)

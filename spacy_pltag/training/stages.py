@@ -1,5 +1,6 @@
 """Train a pipeline's components, each from its own config, and join them."""
 
+import json
 import os
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ from ..errors import InputError
 from ..grammar.heads import HeadRules
 from ..student.settings import StudentSettings
 from .assemble import assemble, save
+from .blocks import write_labelled, write_overflow
 from .corpus import BLOCK, read_docs
 from .heldout import parse_corpus
 from .live import WORDS, documents_of, fit_live, laid_out
@@ -76,30 +78,33 @@ class Plan:
                 raise InputError(cause, self.corpus / "train.spacy")
         made: dict[str, Path] = {}
         shared: dict[str, Any] = {}  # by the stages after the parsers
-        if words > self.recipe.max_words:
-            limit = shared["corpora.train.limit"] = sentences * self.recipe.max_words // words or 1
-            click.echo(
-                f"To bound their memory, all stages but the parsers take the first {limit:,} "
-                f"of {sentences:,} sentences. A recipe's max_words changes that.",
-                err=True,
-            )
+        kept = min(sentences * self.recipe.max_words // max(words, 1) or 1, sentences)
+        limit = kept if kept < sentences else 0
         rolesets = {"paths.rolesets": self.corpus / "rolesets.json"}
         rules = {"vars.head_rules": self._head_rules()}
-        if "parser" in stages:
-            if self.labels:
-                made["parser"], shared["paths.train"] = self._add_student(self.labels)
-                folds = [made["parser"]]
-            else:
+        folds: list[Path] = []
+        labelled: list[Path] = []
+        if "parser" in stages and self.labels:
+            made["parser"], shared["paths.train"], labelled = self._add_student(self.labels, kept)
+            folds = [made["parser"]]
+        else:
+            shared["corpora.train.limit"] = limit
+            if "parser" in stages:
                 made["parser"], folds = self._add_parsers(sentences, words)
-            train = shared.get("paths.train")
-            shared["paths.train_parsed"] = self._add_parsing("train", "parsed", folds, train)
+        if folds:
+            shared["paths.train_parsed"] = self._add_parsing(
+                "train", "parsed", folds, shared.get("paths.train"), 0 if labelled else limit
+            )
             shared["paths.dev_parsed"] = self._add_parsing("dev", "parsed", [made["parser"]])
+        overflow = [self._add_overflow(limit, folds)] if limit else []
+        shared["paths.blocks"] = labelled + overflow
         if "labeler" in stages:
             settings = shared | rules | rolesets | {"paths.pieces": self.pieces}
             made["labeler"] = self._add_training("labeler", settings)
         if "reranker" in stages:
             beside = {"paths.labeler": made["labeler"]} if "labeler" in made else _NO_LABELLER
-            made["reranker"] = self._add_training("reranker", shared | rules | beside)
+            settings = shared | rules | beside | {"paths.blocks": overflow}
+            made["reranker"] = self._add_training("reranker", settings)
         if "mst" in stages:
             if made:
                 incremental = self.work / "incremental"
@@ -135,8 +140,11 @@ class Plan:
             for i in (1, 2)
         ]
 
-    def _add_student(self, labels: Path) -> tuple[Path, Path]:
-        """The parser, and a corpus for the later stages that has labelled text it never saw."""
+    def _add_student(self, labels: Path, kept: int) -> tuple[Path, Path, list[Path]]:
+        """The parser, and for the later stages a corpus and blocks.
+
+        The corpus has `kept` of the treebank's sentences, and labelled text that it never saw.
+        """
         if self.text is None:
             raise InputError("are of some text: name its folder with --text", labels)
         settings = StudentSettings.from_section(self.recipe.overrides.get("student", {}))
@@ -161,9 +169,22 @@ class Plan:
         )
         output, dev = self.work / "parser", self.corpus / "dev.spacy"
         arguments = lessons, dev, output, settings, self.recipe.lang, how[0], self.pieces
-        self.steps.append(Task(joined, join_held_out, (train, held_out, self.text, joined)))
+        extra = [self.corpus / f"{name}.spacy" for name in lessons.extra]
+        self.steps.append(
+            Task(joined, join_held_out, (train, kept, extra, held_out, self.text, joined))
+        )
         self.steps.append(Task(output, train_student, arguments, {"threads": self.threads}))
-        return output / "model-last", joined
+        parser, blocks = output / "model-last", [self.work / f"labels{i}.blocks" for i in range(2)]
+        for i, folder in enumerate(blocks):
+            self.steps.append(
+                Task(folder, write_labelled, (learnt[i::2], self.text, folder, parser))
+            )
+        return parser, joined, blocks
+
+    def _add_overflow(self, start: int, models: list[Path]) -> Path:
+        output, train = self.work / "train.blocks", self.corpus / "train.spacy"
+        self.steps.append(Task(output, write_overflow, (train, start, output, models)))
+        return output
 
     def _add_training(
         self, stage: str, settings: dict[str, Any], name: str = "", config: str = ""
@@ -178,11 +199,15 @@ class Plan:
         return output / "model-last"
 
     def _add_parsing(
-        self, part: str, suffix: str, models: list[Path], corpus: Path | None = None
+        self, part: str, suffix: str, models: list[Path], corpus: Path | None = None, limit: int = 0
     ) -> Path:
         output = self.work / f"{part}.{suffix}.spacy"
         self.steps.append(
-            Task(output, parse_corpus, (corpus or self.corpus / f"{part}.spacy", output, models))
+            Task(
+                output,
+                parse_corpus,
+                (corpus or self.corpus / f"{part}.spacy", output, models, limit),
+            )
         )
         return output
 
@@ -208,7 +233,7 @@ def _survey(corpus: Path) -> tuple[int, int, set[str]]:
 
 def _train(path: Path, output: Path, settings: dict[str, Any]) -> None:
     """What `spacy train` does, except that a component left out of the pipeline is not sourced."""
-    overrides = {key: str(v) if isinstance(v, Path) else v for key, v in settings.items()}
+    overrides = json.loads(json.dumps(settings, default=str))  # paths become strings
     try:
         config = load_config(path, overrides)
         config["components"] = {n: config["components"][n] for n in config["nlp"]["pipeline"]}

@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
@@ -26,7 +28,7 @@ from ..student.settings import StudentSettings
 from ..student.shards import write_shard
 from ..student.trainer import Student
 from ..variants.speech import as_spoken
-from .corpus import read_sentences
+from .corpus import read_docs, read_sentences
 
 DEV_SENTENCES = 1000
 
@@ -68,12 +70,29 @@ def derive_labels(
         write_shard(output / path.name, styled, head_rules)
 
 
-def join_held_out(corpus: Path, shards: Sequence[Path], text: Path, output: Path) -> None:
-    """The treebank, and then the labelled text that the parser never saw, as one DocBin."""
-    docs, vocab = DocBin(store_user_data=True).from_disk(corpus), Vocab()
-    for path in shards:
-        for item in LabelledText(path.parent, text).read_shard(path):
-            docs.add(store.sentence_to_doc(vocab, item.sentence))
+def join_held_out(
+    corpus: Path,
+    limit: int,
+    extra: Sequence[Path],
+    shards: Sequence[Path],
+    text: Path,
+    output: Path,
+) -> None:
+    """As one DocBin: the treebank's first sentences, the extra ones, and the held-out labels.
+
+    The extra treebanks lose their trees, whose conventions differ.
+    """
+    docs, vocab = DocBin(store_user_data=True), Vocab()
+    for doc in islice(read_docs(corpus, vocab), limit):
+        docs.add(doc)
+    others = (replace(s, tree=None) for path in extra for s in read_sentences(path) if s.deps)
+    labelled = (
+        item.sentence
+        for path in shards
+        for item in LabelledText(path.parent, text).read_shard(path)
+    )
+    for sentence in chain(others, labelled):
+        docs.add(store.sentence_to_doc(vocab, sentence))
     with atomic_path(output) as temporary:
         docs.to_disk(temporary)
 

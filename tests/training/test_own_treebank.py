@@ -11,9 +11,10 @@ from spacy.vocab import Vocab
 from spacy_pltag.cli import main as pltag
 from spacy_pltag.cli.output import write_sentences
 from spacy_pltag.components import store
+from spacy_pltag.evaluation import report
 from spacy_pltag.formats.corpora import read_corpus
 from spacy_pltag.rerank.features import GROUPS, ROLE_GROUPS
-from spacy_pltag.training.corpus import read_docs
+from spacy_pltag.training.corpus import read_docs, read_sentences
 
 
 def scores(folder):
@@ -56,11 +57,8 @@ def test_trees_alone(project, journal, run_project):
 
 def test_dependencies_alone(project, sample, run_project):
     write_sentences(sample, "conll09", project / "mine.conll")
-    (project / "less.cfg").write_text("[recipe]\nmax_words = 150\n")
-    run_project("dependencies", treebank="mine.conll", recipe="less.cfg")
+    run_project("dependencies", treebank="mine.conll")
     own = project / "training" / "own"
-    config = spacy.util.load_config(own / "stages/cascade/model-last/config.cfg")
-    assert 15 < config["corpora"]["train"]["limit"] < 25
     nlp = spacy.load(own / "pipeline")
     assert nlp.pipe_names == ["mst_parser", "srl_cascade"]
     assert nlp(Doc(nlp.vocab, sample[0].words))._.frames
@@ -98,3 +96,36 @@ def test_chinese(project, sinica, run_project, capsys):
         assert doc.text == text
         found = [word for analysis in store.analyses(doc) for word in analysis.words]
         assert "".join(found) == "".join(text.split())
+
+
+def test_the_sentences_past_max_words_are_learnt_too(project, sample, run_project):
+    write_sentences(sample, "conll09", project / "mine.conll")
+    (project / "less.cfg").write_text("[recipe]\nmax_words = 60\n")
+    (project / "none.cfg").write_text("[mst]\npaths.blocks = []\n[cascade]\npaths.blocks = []\n")
+    own, found = project / "training" / "own", []
+    for recipe in ("less.cfg", "less.cfg,none.cfg"):
+        run_project("dependencies", treebank="mine.conll", recipe=recipe)
+        config = spacy.util.load_config(own / "stages/cascade/model-last/config.cfg")
+        limit = config["corpora"]["train"]["limit"]
+        assert 5 < limit < 12
+        nlp, later = (
+            spacy.load(own / "pipeline"),
+            read_sentences(own / "corpus/train.spacy")[limit:],
+        )
+        parses = (store.analyses(nlp(store.one_sentence(nlp.vocab, s.words)))[0] for s in later)
+        found.append(report.scores(report.tally(zip(later, parses))))
+    assert all(found[0][name] > found[1][name] for name in ("las", "lemma_acc", "arg_f"))
+
+
+def test_the_labeller_and_the_reranker_learn_from_them_too(project, sample, run_project):
+    write_sentences(sample, "conll05", project / "mine.conll")
+    (project / "less.cfg").write_text("[recipe]\nmax_words = 60\n")
+    (project / "none.cfg").write_text("[labeler]\npaths.blocks = []\n")
+    own, senses = project / "training" / "own", []
+    for recipe in ("smoke,less.cfg", "smoke,less.cfg,none.cfg"):
+        run_project("train-roles" if senses else "roles", treebank="mine.conll", recipe=recipe)
+        model = spacy.load(own / "pipeline").get_pipe("isrl_labeler").role_model
+        senses.append(set(model.symbols.lexicon.propbank.to_rolesets().senses))
+    assert senses[0] > senses[1]
+    config = spacy.util.load_config(own / "stages/reranker/model-last/config.cfg")
+    assert config["paths"]["blocks"] == ["training/own/stages/train.blocks"]

@@ -1,0 +1,47 @@
+"""Annotated sentences beside their parses, which the stages after the parser learn from.
+
+Those that do not fit in memory are kept on disk in blocks, and read a block at a time.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from spacy.training import Example
+
+from ..analysis import Analysis
+from ..errors import InputError
+from ..storage import pack, unpack
+from . import store
+
+_KIND, _FORMAT = "training block", 1
+
+
+class ParsedGold(NamedTuple):
+    gold: Analysis
+    parse: Analysis | None
+
+
+def paired(examples: Iterable[Example]) -> Iterator[ParsedGold]:
+    """Each annotated sentence, with the parse that its prediction starts from."""
+    for example in examples:
+        parses = {tuple(a.words): a for a in store.analyses(example.predicted)}
+        for gold in store.analyses(example.reference):
+            yield ParsedGold(gold, parses.get(tuple(gold.words)))
+
+
+def write_block(path: Path, sentences: Iterable[ParsedGold]) -> None:
+    rows = [[gold.words, gold.record, parse and parse.record] for gold, parse in sentences]
+    path.write_bytes(pack(_KIND, _FORMAT, {"sentences": rows}))
+
+
+def read_blocks(folders: Sequence[str]) -> Iterator[list[ParsedGold]]:
+    for folder in map(Path, folders):
+        if not folder.is_dir():
+            raise InputError("is not a folder of training blocks", folder)
+        for path in sorted(folder.iterdir()):
+            rows = unpack(_KIND, _FORMAT, path.read_bytes(), path)["sentences"]
+            yield [
+                ParsedGold(Analysis(words, gold), parse and Analysis(words, parse))
+                for words, gold, parse in rows
+            ]
