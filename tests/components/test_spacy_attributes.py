@@ -82,6 +82,7 @@ def test_another_parsers_dependencies_keep_their_chunks():
 
 
 def test_search_by_structure(nlp):
+    pytest.importorskip("pyparsing"), pytest.importorskip("nltk")
     doc = nlp("The cook gave the guests some soup. We ate the bread.")
     assert [(s.text, s.label_) for s in doc._.search("NP $. NP")] == [("the guests", "NP")]
     assert [s.text for s in list(doc.sents)[1]._.search("NP > VP")] == ["the bread"]

@@ -13,6 +13,7 @@ from spacy_pltag.cli.output import write_sentences
 from spacy_pltag.components import store
 from spacy_pltag.evaluation import report
 from spacy_pltag.formats.corpora import read_corpus
+from spacy_pltag.propbank.rolesets import Rolesets
 from spacy_pltag.rerank.features import GROUPS, ROLE_GROUPS
 from spacy_pltag.training.corpus import read_docs, read_sentences
 
@@ -118,12 +119,15 @@ def test_the_sentences_past_max_words_are_learnt_too(project, sample, run_projec
 
 
 def test_the_labeller_and_the_reranker_learn_from_them_too(project, sample, run_project):
-    write_sentences(sample, "conll05", project / "mine.conll")
+    (project / "training/own/corpus").mkdir(parents=True)
+    for part in ("train", "dev"):
+        write_sentences(sample, "docbin", project / f"training/own/corpus/{part}.spacy")
+    Rolesets().save(project / "training/own/corpus/rolesets.json")
     (project / "less.cfg").write_text("[recipe]\nmax_words = 60\n")
     (project / "none.cfg").write_text("[labeler]\npaths.blocks = []\n")
     own, senses = project / "training" / "own", []
     for recipe in ("smoke,less.cfg", "smoke,less.cfg,none.cfg"):
-        run_project("train-roles" if senses else "roles", treebank="mine.conll", recipe=recipe)
+        run_project("train-roles", recipe=recipe)
         model = spacy.load(own / "pipeline").get_pipe("isrl_labeler").role_model
         senses.append(set(model.symbols.lexicon.propbank.to_rolesets().senses))
     assert senses[0] > senses[1]
