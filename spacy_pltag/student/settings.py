@@ -20,6 +20,7 @@ class StudentSettings(SectionSettings):
     vocabulary: int = 60_000
     word_classes: int = 150
     spoken_share: float = 0.1
+    variants: bool = False
     gold_share: float = 0.15
     extra: dict[str, float] = field(default_factory=dict)
     finish: float = 0.08

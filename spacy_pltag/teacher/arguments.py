@@ -19,7 +19,7 @@ from .senses import NUMBERED, SenseVectors
 
 _DEEPEST = 5  # nodes below the lowest one that also covers the predicate
 _HIGHEST = 8
-_THRESHOLD = 0.35  # an argument's least probability
+_THRESHOLD = 0.42  # an argument's least probability; tuned on dev
 
 
 class Candidates(NamedTuple):

@@ -3,13 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
+from ..lemmas import Lemmatizer
 from ..sentences import Sentence
 from ..silver.edits import lemma_edit
 from ..words import normalise
 from .chains import chains_of
 
 IGNORED = -100  # PyTorch's mark for a target that gives no loss
+_SAMPLES = 40  # from each treebank
 
 
 class Labels:
@@ -32,6 +35,9 @@ class Inventory:
 
     analyses: each (tag, UPOS, features) that was seen together.
     senses: for each lemma, the senses that it had, the commonest first.
+    lemmatizer: a `Lemmatizer`, as a dict.
+    lemmas: for a tag and a word, as in "VBZ 's", its lemmas if it had several.
+    samples: some sentences' words, which show how large the encoder's activations get.
     """
 
     treebanks: int
@@ -42,6 +48,9 @@ class Inventory:
     deps: list[str]
     roles: list[str]
     senses: dict[str, list[str]]
+    lemmatizer: dict[str, Any]
+    lemmas: dict[str, list[str]]
+    samples: list[list[str]]
 
     @classmethod
     def gather(cls, treebanks: list[list[Sentence]]) -> "Inventory":
@@ -55,12 +64,17 @@ class Inventory:
             layers = sentence.tags or (), sentence.pos or (), sentence.morphs or ()
             seen["analyses"].update(a for a in zip(*layers) if a[0] in seen["tags"])
             seen["edits"].update(edits_of(sentence) or ())
+            words = map(normalise, sentence.words)
+            seen["lemmas"].update(zip(words, sentence.tags or (), sentence.lemmas or ()))
             seen["deps"].update(sentence.deps or ())
             for frame in sentence.frames or ():
                 seen["roles"].update(arg.role for arg in frame.args)
                 senses[lemma_key(sentence, frame.predicate)][frame.sense] += 1
         # An edit that was seen once mostly mends a typing error.
         edits = [edit for edit, count in seen["edits"].items() if count > 1] or seen["edits"]
+        lemmas = defaultdict(list)
+        for word, tag, lemma in seen["lemmas"]:
+            lemmas[f"{tag} {word}"].append(normalise(lemma))
         return cls(
             treebanks=len(treebanks),
             tags=sorted(seen["tags"]),
@@ -70,6 +84,9 @@ class Inventory:
             deps=sorted(seen["deps"]),
             roles=["", *sorted(seen["roles"])] if senses else [],
             senses={key: [s for s, _ in counts.most_common()] for key, counts in senses.items()},
+            lemmatizer=Lemmatizer.fit(seen["lemmas"]).to_dict(),
+            lemmas={key: found for key, found in lemmas.items() if len(found) > 1},
+            samples=[s.words for bank in treebanks for s in bank[:: 1 + len(bank) // _SAMPLES]],
         )
 
 

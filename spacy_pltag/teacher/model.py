@@ -21,6 +21,7 @@ from .encoder import Encoder
 from .inventory import Inventory
 from .phrases import PhraseHead
 from .precision import fastest_precision
+from .quantisation import can_quantise, quantise
 from .senses import SenseHead, SenseVectors
 from .tagging import TaggingHead
 
@@ -68,6 +69,7 @@ class Teacher(nn.Module):
 
     @classmethod
     def load(cls, folder: Path) -> "Teacher":
+        """For labelling only."""
         try:
             settings: Any = srsly.read_json(folder / "teacher.json")
             if settings["format"] > FORMAT:
@@ -81,6 +83,8 @@ class Teacher(nn.Module):
             load_model(teacher, folder / "teacher.safetensors")
         except (OSError, ValueError, KeyError, RuntimeError, SafetensorError) as error:
             raise ModelError(f"{folder}: holds no teacher that can be loaded ({error})") from None
+        if can_quantise():
+            quantise(teacher.encoder.transformer, lambda: teacher.annotate(inventory.samples))
         return teacher.eval()
 
     def loss(self, gold: Sequence[Sentence], treebanks: Sequence[int]) -> Tensor:

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
+from ..english.inflection import irregular_lemma, possible_lemmas
+from ..lemmas import Lemmatizer
 from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from ..silver.edits import apply_edit
+from ..words import normalise
 from .encoder import States
 from .inventory import Inventory, Labels, edits_of
 from .losses import summed_loss, word_targets
@@ -16,7 +19,8 @@ from .losses import summed_loss, word_targets
 class TaggingHead(nn.Module):
     def __init__(self, width: int, inventory: Inventory, rolesets: Rolesets):
         super().__init__()
-        self.rolesets = rolesets
+        self.rolesets, self.lemmas = rolesets, inventory.lemmas
+        self.lemmatizer = Lemmatizer.from_dict(inventory.lemmatizer)
         self.labels = {
             "tags": Labels(inventory.tags),
             "pos": Labels(sorted({pos for _, pos, _ in inventory.analyses})),
@@ -47,22 +51,23 @@ class TaggingHead(nn.Module):
         joint = torch.stack([scores[name][:, column] for name, column in self._analyses.items()])
         best = joint.sum(0).argmax(-1)
         chosen = {name: column[best] for name, column in self._analyses.items()}
-        if "edits" in scores:
-            chosen["edits"] = scores["edits"].argmax(-1)
         for name, numbers in chosen.items():
             labels = [self.labels[name].names[number] for number in numbers.tolist()]
             for sentence, start in zip(sentences, states.offsets):
-                layer = labels[start : start + len(sentence.words)]
-                if name == "edits":
-                    sentence.lemmas = list(
-                        map(self._lemma, sentence.words, sentence.tags or (), layer)
-                    )
-                else:
-                    setattr(sentence, name, layer)
+                setattr(sentence, name, labels[start : start + len(sentence.words)])
+        if "edits" in scores:
+            edits = [self.labels["edits"].names[i] for i in scores["edits"].argmax(-1).tolist()]
+            for sentence, start in zip(sentences, states.offsets):
+                own = edits[start : start + len(sentence.words)]
+                sentence.lemmas = list(map(self._lemma, sentence.words, sentence.tags or (), own))
 
     def _lemma(self, word: str, tag: str, edit: str) -> str:
-        """The frames files know irregular verbs that no treebank had."""
-        lemma = apply_edit(word, edit)
-        if tag.startswith("V") and f"v {lemma}" not in self.rolesets.senses:
-            return self.rolesets.forms.get(f"v {word.lower()}", lemma)
-        return lemma
+        """The network sees no letters, so its edit only chooses among a word's known lemmas."""
+        if (edited := apply_edit(word, edit)) in self.lemmas.get(f"{tag} {normalise(word)}", ()):
+            return edited
+        lemma, senses = self.lemmatizer(word, tag), self.rolesets.senses
+        if not (tag.startswith("V") and senses) or f"v {lemma}" in senses:
+            return lemma
+        # The frames files know verbs that no treebank had.
+        known = (other for other in sorted(possible_lemmas(word.lower())) if f"v {other}" in senses)
+        return irregular_lemma(word, tag) or next(known, lemma)

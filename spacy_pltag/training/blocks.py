@@ -15,8 +15,8 @@ from ..analysis import Analysis, lattice_entries, sentence_entries
 from ..components import store
 from ..components.lessons import ParsedGold, write_block
 from ..search.lattice import Lattice
-from ..silver.labels import LabelledText
 from .corpus import in_part, read_docs
+from .student import Styling
 
 BLOCK_SENTENCES = 5000
 
@@ -37,16 +37,18 @@ def write_overflow(corpus: Path, start: int, output: Path, models: list[Path]) -
         write_block(output / f"{number:05}", block)
 
 
-def write_labelled(shards: Sequence[Path], text: Path, output: Path, model: Path) -> None:
+def write_labelled(
+    shards: Sequence[Path], text: Path, output: Path, model: Path, styling: Styling
+) -> None:
     """Only the best derivation is kept, and not the teacher's tree: the reranker takes none."""
     output.mkdir()
     parser = _parser(model, hindsight=False)
     for path in tqdm(shards, "Parsing labelled text", disable=None):
         block = []
-        for item in LabelledText(path.parent, text).read_shard(path):
-            words, lattice = item.sentence.words, _lattice(parser, item.sentence.words)
+        for sentence, _ in styling.read(path, text):
+            words, lattice = sentence.words, _lattice(parser, sentence.words)
             best = Lattice.of_derivation(lattice.steps(lattice.best_finished().edges))
-            gold = Analysis(words, sentence_entries(replace(item.sentence, tree=None)))
+            gold = Analysis(words, sentence_entries(replace(sentence, tree=None)))
             block.append(ParsedGold(gold, _parse(words, best)))
         write_block(output / path.name, block)
 

@@ -28,6 +28,7 @@ from .recipe import Recipe, with_recipe
 from .scheduler import Task, run_steps
 from .student import (
     Lessons,
+    Styling,
     derive_labels,
     derive_treebank,
     join_held_out,
@@ -149,37 +150,41 @@ class Plan:
             raise InputError("are of some text: name its folder with --text", labels)
         settings = StudentSettings.from_section(self.recipe.overrides.get("student", {}))
         learnt, held_out = split_labels(labels, settings.held_out)
-        how = self._head_rules(), settings.spoken_share
+        rules = self._head_rules()
+        styling = Styling(rules, settings.spoken_share, settings.variants)
 
-        def add(name: str, function: Any, *inputs: Any) -> Path:
+        def add(name: str, corpus: Path) -> Path:
             output = self.work / f"{name}.derivations"
-            self.steps.append(Task(output, function, (*inputs, output, *how)))
+            arguments = corpus, output, rules, settings.spoken_share
+            self.steps.append(Task(output, derive_treebank, arguments))
             return output
+
+        def add_halves(suffix: str, function: Any, *more: Any) -> list[Path]:
+            """Two, which can be made side by side."""
+            folders = [self.work / f"labels{i}.{suffix}" for i in range(2)]
+            for i, folder in enumerate(folders):
+                self.steps.append(Task(folder, function, (learnt[i::2], self.text, folder, *more)))
+            return folders
 
         train, joined = self.corpus / "train.spacy", self.work / "train.joined.spacy"
         lessons = Lessons(
-            add("train", derive_treebank, train),
-            # In two halves, which can be made side by side.
-            [add(f"labels{i}", derive_labels, learnt[i::2], self.text) for i in range(2)],
+            add("train", train),
+            add_halves("derivations", derive_labels, styling),
             {
-                name: add(name, derive_treebank, path)
+                name: add(name, path)
                 for name in settings.extra
                 if (path := _if_present(str(self.corpus / f"{name}.spacy")))
             },
         )
         output, dev = self.work / "parser", self.corpus / "dev.spacy"
-        arguments = lessons, dev, output, settings, self.recipe.lang, how[0], self.pieces
+        arguments = lessons, dev, output, settings, self.recipe.lang, rules, self.pieces
         extra = [self.corpus / f"{name}.spacy" for name in lessons.extra]
         self.steps.append(
             Task(joined, join_held_out, (train, kept, extra, held_out, self.text, joined))
         )
         self.steps.append(Task(output, train_student, arguments, {"threads": self.threads}))
-        parser, blocks = output / "model-last", [self.work / f"labels{i}.blocks" for i in range(2)]
-        for i, folder in enumerate(blocks):
-            self.steps.append(
-                Task(folder, write_labelled, (learnt[i::2], self.text, folder, parser))
-            )
-        return parser, joined, blocks
+        parser = output / "model-last"
+        return parser, joined, add_halves("blocks", write_labelled, parser, styling)
 
     def _add_overflow(self, start: int, models: list[Path]) -> Path:
         output, train = self.work / "train.blocks", self.corpus / "train.spacy"

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
-from random import Random
 from typing import Any, NamedTuple
 
 import click
@@ -18,6 +17,7 @@ from ..components import store
 from ..errors import InputError
 from ..evaluation.brackets import bracket_counts
 from ..evaluation.counts import total
+from ..formats.documents.passages import TURN
 from ..grammar.heads import HeadRules
 from ..model.trainer import SPOKEN, WRITTEN
 from ..sentences import Sentence
@@ -26,6 +26,7 @@ from ..storage import atomic_path
 from ..student.sampling import Stock
 from ..student.settings import StudentSettings
 from ..student.shards import write_shard
+from ..student.styles import styled
 from ..student.trainer import Student
 from ..variants.speech import as_spoken
 from .corpus import read_docs, read_sentences
@@ -58,16 +59,25 @@ def derive_treebank(corpus: Path, output: Path, rules: str | Path, spoken_share:
         write_shard(output / name / "0", ((s, style) for s in versions if s), head_rules)
 
 
-def derive_labels(
-    shards: Sequence[Path], text: Path, output: Path, rules: str | Path, spoken_share: float
-) -> None:
-    """Each sentence once: a share of them as spoken."""
+class Styling(NamedTuple):
+    """How labelled text is shown to the student."""
+
+    rules: str | Path
+    spoken_share: float
+    variants: bool
+
+    def read(self, shard: Path, text: Path) -> Iterator[tuple[Sentence, int]]:
+        labelled = LabelledText(shard.parent, text).read_shard(shard)
+        sentences = [(item.sentence, item.kind == TURN) for item in labelled]
+        punctuation = frozenset(HeadRules.load(self.rules).punctuation)
+        return styled(sentences, punctuation, self.spoken_share, self.variants, shard.name)
+
+
+def derive_labels(shards: Sequence[Path], text: Path, output: Path, styling: Styling) -> None:
     output.mkdir()
-    head_rules = HeadRules.load(rules)
+    rules = HeadRules.load(styling.rules)
     for path in tqdm(shards, "Deriving", disable=None):
-        labelled = LabelledText(path.parent, text).read_shard(path)
-        styled = _styled((item.sentence for item in labelled), head_rules, spoken_share, path.name)
-        write_shard(output / path.name, styled, head_rules)
+        write_shard(output / path.name, styling.read(path, text), rules)
 
 
 def join_held_out(
@@ -130,15 +140,6 @@ def train_student(
     nlp.to_disk(output / "model-last")
     for path in output.parent.glob(f".{output.name}.*.npz"):
         path.unlink()
-
-
-def _styled(
-    sentences: Iterator[Sentence], rules: HeadRules, spoken_share: float, seed: str
-) -> Iterator[tuple[Sentence, int]]:
-    random = Random(seed)
-    for sentence in sentences:
-        spoken = random.random() < spoken_share and as_spoken(sentence, rules.punctuation)
-        yield (spoken, SPOKEN) if spoken else (sentence, WRITTEN)
 
 
 def _stocks(lessons: Lessons, settings: StudentSettings) -> list[Stock]:

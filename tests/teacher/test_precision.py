@@ -53,3 +53,19 @@ def test_a_linear_layer_and_its_gradients_are_nearly_the_same(torch, monkeypatch
         rounded = results()
     for found, exact in zip(rounded, results()):
         assert 0 < (found - exact).norm() < 1e-3 * exact.norm()
+
+
+def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch):
+    from spacy_pltag.teacher.quantisation import ByteLinear, can_quantise, quantise
+
+    if not can_quantise():
+        pytest.skip("needs a processor with VNNI and bfloat16")
+    torch.manual_seed(0)
+    layers, inputs = torch.nn.Sequential(torch.nn.Linear(96, 40)), torch.randn(3, 20, 96)
+    inputs[..., 7] *= 300
+    with torch.no_grad():
+        layers[0].weight[:, 7] /= 300
+        expected = layers(inputs)
+        quantise(layers, lambda: layers(inputs))
+        assert isinstance(layers[0], ByteLinear)
+        assert (layers(inputs) - expected).std() < 0.03 * expected.std()

@@ -8,10 +8,13 @@ from spacy_pltag.errors import ModelError
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
 from spacy_pltag.model.optimiser import Optimiser
+from spacy_pltag.model.trainer import SPOKEN
 from spacy_pltag.student import trainer
 from spacy_pltag.student.sampling import ROUND, Stock
 from spacy_pltag.student.settings import StudentSettings
 from spacy_pltag.student.shards import write_shard
+from spacy_pltag.student.styles import styled
+from spacy_pltag.variants.speech import UNSPOKEN
 from spacy_pltag.words import normalise
 
 RULES = HeadRules.load("english")
@@ -104,3 +107,15 @@ def test_the_optimiser_is_adamw_and_leaves_unused_embeddings_alone():
             assert not given.any()
     assert values["dense"] == pytest.approx(expected, abs=1e-5)
     assert (values["embeddings"] == start).all(axis=1).tolist() == [True, False, False]
+
+
+def test_labelled_text_is_seen_in_styles(sample):
+    def seen(is_turn, variants):
+        return list(styled([(s, is_turn) for s in sample * 20], UNSPOKEN, 0.1, variants, "seed"))
+
+    prose, turns, varied = seen(False, False), seen(True, False), seen(False, True)
+    spoken = [sum(style == SPOKEN for _, style in found) for found in (prose, turns)]
+    assert len(prose) == 20 * len(sample) and 0 < 3 * spoken[0] < spoken[1]
+    assert len(varied) > len(prose)
+    assert any("(EDITED" in str(s.tree) and style == SPOKEN for s, style in varied)
+    assert any(" ".join(s.words).isupper() for s, _ in varied)
