@@ -1,6 +1,7 @@
 """Sentences laid out as documents and transcripts have them, to learn boundaries from."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from random import Random
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ _ABBREVIATED = {"figure": "Fig.", "figures": "Figs.", "section": "Sec.", "table"
 _ABBREVIATED |= {"equation": "Eq.", "chapter": "Ch.", "volume": "Vol.", "reference": "Ref."}
 _FINAL_ABBREVIATIONS = ("etc.", "Inc.", "Jr.", "Ltd.", "U.K.", "U.S.", "a.m.", "p.m.", "St.")
 _SAID = frozenset("$%&@€£")
+_SPEAKER_FIRST = 0.7  # of paragraphs
 
 
 class Block(NamedTuple):
@@ -45,6 +47,7 @@ def as_written(blocks: Sequence[Block], random: Random) -> Iterator[Text]:
             text = []
         line = [Word(mark, "", not i) for i, mark in enumerate(marker)]
         line += [words[0]._replace(gap=" ", starts=not marker), *words[1:]]
+        line = speakers_first(line) if random.random() < _SPEAKER_FIRST else line
         line = [w._replace(text=recase(w.text)) for w in _abbreviated(line, random)]
         wraps = width * (kind != "heading")
         text += _wrapped(line, wraps, "  " if marker else indent, by_line and not marker, random)
@@ -84,6 +87,21 @@ def quoted_speech(words: Sequence[Word]) -> list[Word]:
                 said[-1] = said[-1]._replace(gap=" ")
             starts = False
     return said
+
+
+def speakers_first(words: Sequence[Word]) -> list[Word]:
+    """Old fiction has `"Why?" asked Ann`. Today's order is the one that looks like a boundary."""
+    words = list(words)
+    for at in range(2, len(words) - 2):
+        mark, quote, verb = words[at - 2 : at + 1]
+        follows_speech = mark.text in ",?!" and normalise(quote.text) in "\"'" and not quote.gap
+        is_past = verb.text.islower() and (verb.text == "said" or verb.text.endswith("ed"))
+        if follows_speech and is_past and not verb.starts:
+            name = list(takewhile(lambda word: word.text.istitle(), words[at + 1 :]))
+            after = words[at + 1 + len(name) :][:1]
+            if after and after[0].text in ".,;":
+                words[at : at + 1 + len(name)] = [*name, verb]
+    return words
 
 
 def _with_lists(blocks: Sequence[Block], random: Random) -> Iterator[Block]:
