@@ -14,8 +14,6 @@ def start_torch(threads: int) -> None:
     for name in ("LRU_CACHE_CAPACITY", "ONEDNN_PRIMITIVE_CACHE_CAPACITY"):
         os.environ.setdefault(name, "96")
     os.environ.setdefault("TOKENIZERS_PARALLELISM", "false")
-    # OpenMP's threads would spin between operations, on the cores that our own products need.
-    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     _keep_freed_memory()
     try:
         import torch
