@@ -118,11 +118,12 @@ class SentenceFinder:
         found = [(s, s.search.mark(), s.surface, s.doubts) for s in self.open.values()]
         return Snapshot(self.length, found)
 
-    def restored(self, snapshot: Snapshot) -> "SentenceFinder":
-        """An independent finder, as this one was."""
+    def restored(self, snapshot: Snapshot, *, in_place: bool = False) -> "SentenceFinder":
+        """A finder as this one was. Unless its searches are rewound `in_place`, both go on."""
         other = SentenceFinder(self.blank, self.judge, self.needs_space, snapshot.length)
         for old, mark, surface, doubts in snapshot.sentences:
-            new = other.open[old.start] = OpenSentence(old.start, old.search.copy(mark))
+            search = old.search.rewind(mark) if in_place else old.search.copy(mark)
+            new = other.open[old.start] = OpenSentence(old.start, search)
             new.words, new.forms = old.words[: mark.length], old.forms[: mark.length]
             new.tags, new.surface, new.doubts = old.tags[: mark.length], surface, doubts
         return other

@@ -20,6 +20,7 @@ cdef struct Hypothesis:
 
 cdef class Walk:
     cdef readonly RoleModel model
+    cdef readonly int undone  # words that the forest has only the remains of
     cdef Propagation forest
     cdef OpenEnds open_ends
     cdef vector[int] current  # scratch: a hypothesis's frames

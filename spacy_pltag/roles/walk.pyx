@@ -61,13 +61,14 @@ cdef class Walk:
         other.edges, other.attachments, other.actions = self.edges, self.attachments, self.actions
         other.edge_words, other.edge_starts = self.edge_words, self.edge_starts
         other.slots, other.slot_starts = self.slots, self.slot_starts
-        other.hypotheses, other.columns = self.hypotheses, self.columns
+        other.hypotheses, other.columns, other.undone = self.hypotheses, self.columns, self.undone
 
     def rewind(self, int length):
         """Forget all but the first words. What the forest has of the others stays there, unused."""
         if length >= len(self.words):
             return
         cdef int edges = self.edge_starts[length]
+        self.undone += len(self.words) - length
         del self.words[length:]
         self.edges.resize(edges)
         self.edge_words.resize(edges)

@@ -92,6 +92,7 @@ cdef class Search:
     cdef readonly float threshold
     cdef readonly bint looks_back
     cdef readonly double bits  # the surprisal of all its words
+    cdef readonly int rewinds  # how often it has forgotten words
     cdef int length
     cdef Trellis trellis
     cdef vector[State] states
@@ -179,12 +180,11 @@ cdef class Search:
         other.likely_slots, other.slot_offsets = self.likely_slots, self.slot_offsets
         other.hindsights, other.all_measures = self.hindsights, self.all_measures
         other.bits = self.bits
-        if mark is not None:
-            other._rewind(mark)
         other.sites.clear(other.length)
-        return other
+        return other if mark is None else other.rewind(mark)
 
-    cdef void _rewind(self, Mark mark) except *:
+    def rewind(self, Mark mark not None):
+        """Go back to a mark, at a cost that does not grow with the sentence. Returns the search."""
         if mark.length > self.length:
             raise ValueError("the search has not come as far as this mark")
         cdef Memory* memory = &self.trellis.memory
@@ -204,6 +204,9 @@ cdef class Search:
         self.likely_slots.resize(self.slot_offsets[mark.length])
         self.slot_offsets.resize(mark.length + 1)
         self.all_measures.resize(mark.length * N_MEASURES)
+        self.has_looked, self.foreseen, self.rewinds = False, [], self.rewinds + 1
+        self.sites.clear(self.length)
+        return self
 
     def push(self, str word):
         if not self.foreseen or self.foreseen[len(self.foreseen) - 1] != word:

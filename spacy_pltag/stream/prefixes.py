@@ -10,6 +10,9 @@ from ..linear.table import WeightTable
 from ..reading.predictors import PredictorTable
 from ..roles.stability import agreement, stability
 from ..roles.walk import Walk
+from ..search.beam import Search
+
+_SPARE_UNDONE = 8  # a walk starts afresh once it has undone so many more words than it has
 
 
 class _Place(NamedTuple):
@@ -66,42 +69,75 @@ class Roles(NamedTuple):
     are_shown: bool
     stability: WeightTable | None
 
+    def new_walk(self) -> Walk | None:
+        return None if self.blank is None else self.blank.copy()
+
+
+class _Work:
+    """A search and its walk. An undo takes them over, and they are then made again if needed."""
+
+    def __init__(self, search: Search, walk: Walk | None, roles: Roles, texts: list[str]):
+        self.search, self.walk, self._roles, self._texts = search, walk, roles, texts
+        self._rewinds = search.rewinds
+
+    def current(self) -> "_Work":
+        if self.search.rewinds != self._rewinds:
+            old, self._rewinds = self.search, 0
+            self.search = Search(old.scorer, old.beam, old.threshold, old.looks_back, False)
+            self.search.extend(self._texts)
+            self.walk = self._roles.new_walk()
+            for text in self._texts if self.walk is not None else ():
+                self.walk.follow(self.search, text)  # type: ignore[union-attr]
+        return self
+
 
 class Prefix:
     """It only ever grows, so what it says of a word never changes."""
 
-    def __init__(self, sentence: OpenSentence, roles: Roles):
-        self.sentence, self.search, self.roles = sentence, sentence.search, roles
-        self.walk = None if roles.blank is None else roles.blank.copy()
+    def __init__(self, sentence: OpenSentence, roles: Roles, walk: Walk | None = None):
+        self.sentence, self.roles = sentence, roles
         self.words: list[Word] = []
-        self._undone = 0  # words that the walk still has some remains of
+        # The sentence's own walk, which goes with its search through every undo.
+        self._walk = roles.new_walk() if walk is None else walk
+        self._work = _Work(sentence.search, self._walk, roles, sentence.words)
         self._predictors: PredictorTable | None = None
+
+    @property
+    def search(self) -> Search:
+        return self._work.current().search
+
+    @property
+    def walk(self) -> Walk | None:
+        return self._work.current().walk
 
     def catch_up(self, places: Sequence[int]) -> None:
         """Follow the search. `places` has the `Token.i` of the words that are new."""
         for i in places:
             self.words.append(Word(self.sentence.words[len(self.words)], i, len(self.words)))
-            if self.walk is not None:
-                self.walk.follow(self.search, self.words[-1].text)
+            if self._walk is not None:
+                self._walk.follow(self.sentence.search, self.words[-1].text)
 
     def rewound(self, sentence: OpenSentence) -> "Prefix":
-        """A copy for the same sentence as it was earlier."""
-        other, length = Prefix(sentence, self.roles), len(sentence.words)
-        undone = self._undone + max(len(self.words) - length, 0)
-        if self.walk is not None and undone <= length + 8:
-            other.walk, other.words, other._undone = self.walk.copy(), self.words[:length], undone
-            other.walk.rewind(length)
+        """For the same sentence as it was earlier. If that took the search, this takes the walk."""
+        walk, length = self._walk, min(len(sentence.words), len(self.words))
+        if walk is not None:
+            if walk.undone > length + _SPARE_UNDONE:
+                return Prefix(sentence, self.roles)
+            walk = walk if sentence.search is self.sentence.search else walk.copy()
+            walk.rewind(length)
+        other = Prefix(sentence, self.roles, walk)
+        other.words = self.words[:length]
         return other
 
     @property
     def predictors(self) -> PredictorTable:
         if self._predictors is None:
-            search, words = self.search, self.words  # and not `self`, which would make a cycle
+            work, words = self._work, self.words  # and not `self`, which would make a cycle
             self._predictors = PredictorTable(
                 lambda: [word.text for word in words],
-                lambda: search.lattice(finished=False),
-                lambda word: search.measures(word).entropy,
-                search.blank,
+                lambda: work.current().search.lattice(finished=False),
+                lambda word: work.current().search.measures(word).entropy,
+                work.search.blank,
             )
         return self._predictors
 

@@ -94,7 +94,7 @@ class Reader:
         last = self._moments[-1].snapshot if self._moments else None
         # After a blank line, a moment has no sentence, and the one before it is now open again.
         if last and last.length == length and bool(last.sentences) == bool(self.entries):
-            self._restore(self._moments.pop())
+            self._restore(self._moments.pop(), in_place=True)
         else:
             self.read_again(length)
         return first
@@ -122,7 +122,7 @@ class Reader:
         # A search has scratch space, so two threads cannot share even a finished one.
         other.ended = self.ended[:-KEPT_SEARCHES]
         other.ended += [s._replace(search=None) for s in self.ended[-KEPT_SEARCHES:]]
-        other._restore(_Moment(self.finder.snapshot(), self._prefixes))
+        other._restore(_Moment(self.finder.snapshot(), self._prefixes), in_place=False)
         return other
 
     def resume(
@@ -132,8 +132,8 @@ class Reader:
         self.ended, self.entries, (self.n_dropped, self._n_dropped_words) = ended, entries, dropped
         self.read_again(dropped[1] + sum(len(s.entries) for s in ended) + len(entries))
 
-    def _restore(self, moment: _Moment) -> None:
-        self.finder = self.finder.restored(moment.snapshot)
+    def _restore(self, moment: _Moment, *, in_place: bool) -> None:
+        self.finder = self.finder.restored(moment.snapshot, in_place=in_place)
         self._prefixes = {
             start: prefix.rewound(self.finder.open[start])
             for start, prefix in moment.prefixes.items()

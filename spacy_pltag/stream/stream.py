@@ -3,6 +3,7 @@
 import re
 import warnings
 import zlib
+from bisect import bisect_left
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -177,15 +178,8 @@ class Stream:
             text = f" {text}"
         if _checksum(text[: dropped.length]) != dropped.checksum:
             raise InputError("the hypothesis changes a sentence that was taken or dropped")
-        text, kept, at = text[dropped.length :], 0, 0
-        # Whole runs between white space that are as they were need no tokenising.
-        end = 0
-        for index, entry in enumerate(entries):
-            if entry.gap and text[end : end + 1].isspace():
-                kept, at = index, end
-            if not text.startswith(entry.gap + entry.text, end):
-                break
-            end += len(entry.gap) + len(entry.text)
+        text = text[dropped.length :]
+        kept, at = _unchanged(entries, text)
         *parts, last = _SPACES.split(text[at:])
         words = [
             ("" if i else gap, word)
@@ -407,6 +401,18 @@ def require_parser(pipeline: Iterable[Any]) -> PLTAGParser:
 
 def find_component(pipeline: Iterable[Any], factory: str) -> Any:
     return next((pipe for pipe in pipeline if getattr(pipe, "factory", None) == factory), None)
+
+
+def _unchanged(entries: list[Entry], text: str) -> tuple[int, int]:
+    """The words and characters before the first run between white space that may have changed."""
+    old = "".join([entry.gap + entry.text for entry in entries])
+    shared = bisect_left(range(len(old)), True, key=lambda i: not text.startswith(old[: i + 1]))
+    at = len(old)
+    for index in reversed(range(len(entries))):
+        at -= len(entries[index].gap) + len(entries[index].text)
+        if at <= shared and entries[index].gap and text[at : at + 1].isspace():
+            return index, at
+    return 0, 0
 
 
 def _checksum(text: str, so_far: int = 0) -> int:

@@ -73,6 +73,15 @@ def test_any_updates_end_as_the_batch_does_on_the_last(fickle, changes):
     assert list(map(report, standing)) == [report(token._) for token in word_tokens(doc)]
 
 
+def test_a_step_first_read_after_later_updates_is_as_it_was(fickle):
+    texts = [" ".join([*SPEECH.split()[:n], last]) for n in (9, 9, 7, 8, 3, 12) for last in "ai"]
+    eager, lazy = Stream(fickle), Stream(fickle)
+    at_once = [(report(step), step.to_json()) for text in texts for step in eager.update(text)]
+    steps = [step for text in texts for step in lazy.update(text)]
+    assert [(report(step), step.to_json()) for step in steps] == at_once
+    assert annotations(lazy.finish()) == annotations(fickle(texts[-1]))
+
+
 def test_a_word_is_reported_the_same_whatever_follows(fickle):
     words, whole = SPEECH.split(), fickle(SPEECH)
     assert any(analysis.drafts for analysis in analyses(whole))
