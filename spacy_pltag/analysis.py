@@ -37,6 +37,7 @@ from .trees import Tree
 Record = Mapping[str, Any]
 # Derivations that differ only in their heads give one tree, so k trees can take more than k paths.
 _PATHS_PER_TREE = 8
+_DECODED = ("lattice", "ranking", "best", "tags", "tree")
 
 
 class Reading(NamedTuple):
@@ -65,6 +66,15 @@ class Analysis:
         self.words = list(words)
         self.record = record
         self.spaces = None if spaces is None else list(spaces)
+
+    def extended(self, entries: Record) -> "Analysis":
+        """With more in its record. What it has decoded is kept, unless the entries replace it."""
+        other = Analysis(self.words, {**self.record, **entries}, self.spaces)
+        known = vars(self)
+        if known.get("lattice") is not None and "edges" not in entries:
+            names = _DECODED[:1] if "ranked" in entries else _DECODED
+            vars(other).update((name, known[name]) for name in names if name in known)
+        return other
 
     @cached_property
     def lattice(self) -> Lattice | None:

@@ -4,7 +4,7 @@ As in MSTParser, an arc scores its unlabelled features plus the best label's. On
 rougher model finds likely enough are scored at all.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN, isnan
 from libcpp.vector cimport vector
 
 import numpy as np
@@ -91,26 +91,23 @@ cdef class ArcParser:
         vector[int]& best_labels,
     ) except -1 nogil:
         """With gold labels, whatever differs from the sentence's own tree gets a margin."""
-        cdef int n = sentence.n, width = self.labels.n_labels, child, head, label, role, at
+        cdef int n = sentence.n, width = self.labels.n_labels, child, head, label, at
         cdef Features features
         cdef vector[float] ends, totals
         cdef const float* as_head
         cdef const float* as_child
         cdef const float* barred
-        ends.resize((n + 1) * 4 * width)
+        ends.assign(4 * width, 0)  # the root's
+        ends.resize((n + 1) * 4 * width, NAN)
         totals.resize(width)
         scores.assign(n * (n + 1), -INFINITY)
         best_labels.resize(n * (n + 1))
         for child in range(n):
-            for role in range(4):
-                describe_end(sentence, child, role // 2, role % 2, features)
-                weigh_labels(self.labels, features, &ends[((child + 1) * 4 + role) * width])
-        for child in range(n):
             for head in candidates[child]:
+                as_child = end_scores(self.labels, sentence, child, 0, head < child, features, ends)
+                as_head = end_scores(self.labels, sentence, head, 1, head < child, features, ends)
                 describe_pair(sentence, head, child, features)
                 weigh_labels(self.labels, features, totals.data())
-                as_child = &ends[((child + 1) * 4 + (head < child)) * width]
-                as_head = &ends[((head + 1) * 4 + 2 + (head < child)) * width]
                 barred = self.barred[head == ROOT].data()
                 for label in range(width):
                     totals[label] += as_child[label] + as_head[label] + barred[label]
@@ -123,6 +120,18 @@ cdef class ArcParser:
                 if gold_labels and head == sentence.words[child].head:
                     scores[at] -= MARGIN
         return 0
+
+
+cdef const float* end_scores(
+    WeightTable labels, Encoded sentence, int word, bint is_head, bint is_rightward,
+    Features& features, vector[float]& known,
+) noexcept nogil:
+    """What one end of an arc adds to each label. Most words head no arc, so it is found late."""
+    cdef float* scores = &known[((word + 1) * 4 + 2 * is_head + is_rightward) * labels.n_labels]
+    if isnan(scores[0]):
+        describe_end(sentence, word, is_head, is_rightward, features)
+        weigh_labels(labels, features, scores)
+    return scores
 
 
 cdef void head_probabilities(

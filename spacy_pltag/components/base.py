@@ -1,17 +1,20 @@
 """What our components share: saving, loading, and falling back on the shipped weights."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
+from spacy.tokens import Doc
 
 from ..errors import ModelError, PipelineError
 from ..storage import Migration, atomic_path, pack, unpack
 from . import store
 from .extensions import register_extensions
+from .handover import batches
 from .loading import SHIPPED
 
 _Self = TypeVar("_Self", bound="Component")
@@ -35,6 +38,11 @@ class Component(Pipe):
     @property
     def format_version(self) -> int:
         return 1 + len(self.migrations)
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        """Short Docs go through a few at a time, so `stream` is read a little ahead."""
+        docs = chain.from_iterable(batches(stream, batch_size))
+        return chain.from_iterable(batches(super().pipe(docs), batch_size))
 
     def dump(self) -> dict[str, Any]:
         """The trained state, as values that msgpack can store."""
@@ -63,12 +71,11 @@ class Component(Pipe):
 
     def earlier(self, factory: str, *, even_disabled: bool = False) -> Any:
         """The enabled component from this factory that runs before this one, or None."""
-        found, disabled = None, self.nlp.disabled
+        found, disabled = None, () if even_disabled else self.nlp.disabled
         for name, component in self.nlp.components:
             if component is self:
                 break
-            counts = even_disabled or name not in disabled
-            if counts and getattr(component, "factory", None) == factory:
+            if getattr(component, "factory", None) == factory and name not in disabled:
                 found = component
         return found
 

@@ -141,7 +141,7 @@ def role_entries(walk: Walk) -> dict[str, Any]:
 
 
 def parsed_sentences(doc: Doc, needed_by: str) -> list[store.Stored]:
-    sentences = store.stored_sentences(doc)
+    sentences = store.sentences_in_progress(doc)
     is_parsed = all("edges" in stored.analysis.record for stored in sentences)
     if not is_parsed or (not sentences and store.word_tokens(doc)):
         raise PipelineError(

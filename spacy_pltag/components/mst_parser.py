@@ -5,13 +5,14 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Optional
 
 import numpy as np
+from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.language import Language
 from spacy.parts_of_speech import IDS
 from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc, Token
 from spacy.training import Example
 
-from ..analysis import Analysis, Record
+from ..analysis import Analysis
 from ..cascade.dependencies import DependencyModel
 from ..english.inflection import irregular_lemma
 from ..errors import InputError, PipelineError
@@ -49,7 +50,6 @@ class MSTParser(Component):
         super().__init__(nlp, name, scorer)
         self.relabel, self.projective, self.overwrite = relabel, projective, overwrite
         supply_noun_chunks(nlp)
-        self._latest: dict[int, tuple[Record, tuple[Sentence, bool]]] = {}
 
     @property
     def dependency_model(self) -> DependencyModel:
@@ -88,13 +88,11 @@ class MSTParser(Component):
             for name in ("tag", "lemma", "dep", *analysed)
             if self.overwrite or not doc.has_annotation(name.upper())
         }
-        latest = {}
         for stored, parse in zip(sentences, parses):
             layers = {
                 key: layer for key in (*WORD_LABELS, "heads") if (layer := getattr(parse, key))
             }
-            record = store.update(stored, {**layers, "owned": sorted(owned)}).analysis.record
-            latest[id(record)] = record, (parse, stored.analysis.complete)
+            store.update(stored, {**layers, "owned": sorted(owned)})
             if "tag" in owned:
                 for token, tag in zip(stored.tokens, parse.tags or ()):
                     token.tag_ = tag
@@ -105,15 +103,6 @@ class MSTParser(Component):
             _set_analyses(doc, sentences, parses, owned)
         if "dep" in owned:
             _set_dependencies(doc, sentences, parses)
-        self._latest = latest
-
-    def take_parse(self, record: Record) -> tuple[Sentence, bool] | None:
-        """The parse behind a record of the last Doc, and whether its derivation is complete.
-
-        This spares the cascade decoding the lattice and building the tree again.
-        """
-        written, parse = self._latest.pop(id(record), (None, None))
-        return parse if written is record else None
 
     def initialize(
         self,
@@ -178,11 +167,12 @@ def training_cases(sentences: Iterable[ParsedGold]) -> "list[tuple[Case, Analysi
 def recorded_sentences(doc: Doc) -> list[store.Stored]:
     """The sentences that have trees, or else new records for the Doc's own sentences."""
     try:
-        found = store.stored_sentences(doc)
+        found = store.sentences_in_progress(doc)
     except PipelineError:  # retokenised since an earlier run
         found = []
     has_trees = any("edges" in s.analysis.record or "tree" in s.analysis.record for s in found)
-    if has_trees and sum(len(s.tokens) for s in found) == len(doc) - doc.to_array("IS_SPACE").sum():
+    words = sum(len(stored.tokens) for stored in found)
+    if has_trees and (words == len(doc) or words == len(store.word_tokens(doc))):
         return found
     pieces = _pieces(doc)
     if pieces == [stored.tokens for stored in found]:
@@ -208,7 +198,7 @@ def _pieces(doc: Doc) -> list[list[Token]]:
 def _starts(doc: Doc) -> list[int]:
     """Where sentences start: as the Doc says, or else after final punctuation and blank lines."""
     if doc.has_annotation("SENT_START"):
-        return sorted({0, *np.flatnonzero(doc.to_array("SENT_START") == 1).tolist()})
+        return [i for i, flag in enumerate(doc.to_array(SENT_START).tolist()) if flag == 1 or not i]
     guesses = Sentencizer().predict([doc])[0]
     starts, is_due, has_words = [0], False, False
     for token, is_start in zip(doc, guesses):
@@ -224,19 +214,17 @@ def _set_analyses(
     doc: Doc, sentences: Sequence[store.Stored], parses: Sequence[Sentence], owned: set[str]
 ) -> None:
     """Where another component has set some, the tokens that it left are filled."""
-    columns: Any = doc.to_array(["POS", "MORPH"])
-    ours: Any = np.empty_like(columns)
-    ours[:] = IDS["SPACE"], doc.vocab.morphology.add("")
-    bundles: dict[str, int] = {}
-    for stored, parse in zip(sentences, parses):
-        for bundle in set(parse.morphs or ()).difference(bundles):
-            bundles[bundle] = doc.vocab.morphology.add(bundle)
-        ours[[token.i for token in stored.tokens]] = [
-            (IDS.get(part, IDS["X"]), bundles[bundle])
-            for part, bundle in zip(parse.pos or (), parse.morphs or ())
-        ]
-    is_ours = (columns == 0) | ["pos" in owned, "morph" in owned]
-    doc.from_array(["POS", "MORPH"], np.where(is_ours, ours, columns))
+    found = {
+        token.i: analysis
+        for stored, parse in zip(sentences, parses)
+        for token, *analysis in zip(stored.tokens, parse.pos or (), parse.morphs or ())
+    }
+    for token in doc:
+        part, bundle = found.get(token.i, ("SPACE", ""))
+        if "pos" in owned or not token.pos:
+            token.pos = IDS.get(part, IDS["X"])
+        if "morph" in owned or not token.has_morph():
+            token.set_morph(bundle)
 
 
 def _set_dependencies(
@@ -268,4 +256,4 @@ def _set_dependencies(
     columns: Any = np.empty((len(doc), 2), "uint64")
     columns[:, 0] = np.array(offsets, "int64").view("uint64")
     columns[:, 1] = list(map(doc.vocab.strings.add, deps))
-    doc.from_array(["HEAD", "DEP"], columns)
+    doc.from_array([HEAD, DEP], columns)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Optional, Union
 
 import numpy as np
+from spacy.attrs import SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc, Token
 from spacy.training import Example
@@ -27,7 +28,7 @@ from ..reading.predictors import networks, search_entries
 from ..search.beam import Search
 from ..search.lattice import Lattice
 from ..sentences import MAX_SENTENCE_LENGTH, Sentence, warn_of_split
-from . import store
+from . import handover, store
 from .base import Component
 from .noun_chunks import supply_noun_chunks
 from .visits import note_visit
@@ -174,22 +175,24 @@ class PLTAGParser(Component):
         results = [(sentence.tokens, *self._finish(sentence)) for sentence in sentences]
         store.clear(doc)
         note_visit(doc, self)
-        for tokens, record, tags in results:
+        handover.begin(doc)
+        for tokens, record, lattice in results:
             record["owned"] = sorted({*owned, "tag"} if sets_tags else owned)
-            store.write(tokens, record)
+            analysis = store.write(tokens, record).analysis
+            analysis.lattice = lattice
             if sets_tags:
-                set_tags(tokens, tags)
+                set_tags(tokens, analysis.tags or ())
         _set_sentence_starts(doc, [tokens for tokens, _, _ in results], self._presets(doc))
 
-    def _finish(self, sentence: Parsed) -> tuple[dict[str, Any], list[str]]:
-        """What a search adds to its sentence's record, and the best analysis's tags."""
+    def _finish(self, sentence: Parsed) -> tuple[dict[str, Any], Lattice]:
+        """What a search adds to its sentence's record, and its lattice."""
         search = sentence.search
         lattice = search.lattice()
         entries = lattice_entries(lattice, search.measure_table()) | search_entries(search)
         entries["k_best"] = self.k_best
         if drafts := _drafts(search, sentence.reports):
             entries["drafts"] = drafts
-        return entries, lattice.tags(lattice.best_finished().edges)
+        return entries, lattice
 
     def initialize(
         self,
@@ -307,7 +310,7 @@ class PLTAGParser(Component):
         """For each token, 1 if it must start a sentence, -1 if it must not, and 0 if we decide."""
         if self.overwrite and not doc.has_annotation("DEP"):
             return [0] * len(doc)
-        return doc.to_array("SENT_START").astype("int64").tolist()
+        return doc.to_array(SENT_START).view("int64").tolist()
 
 
 def _drafts(finished: Search, reports: Sequence[Report]) -> list[dict[str, Any]]:

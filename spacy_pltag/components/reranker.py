@@ -89,7 +89,6 @@ class Reranker(LatticeReader):
         for stored, more in zip(sentences, entries):
             updated = store.update(stored, more).analysis
             if "tag" in updated.record.get("owned", ()):
-                updated.lattice = stored.analysis.lattice  # already decoded
                 set_tags(stored.tokens, updated.tags or ())
 
     def initialize(

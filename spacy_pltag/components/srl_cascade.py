@@ -62,7 +62,7 @@ class SRLCascade(Component):
     def __call__(self, doc: Doc) -> Doc:
         if doc.vocab is self.nlp.vocab:  # or else it was taken into another pipeline
             self._check_order()
-        sentences = store.stored_sentences(doc)
+        sentences = store.sentences_in_progress(doc)
         is_parsed = all("heads" in stored.analysis.record for stored in sentences)
         if not is_parsed or (not sentences and store.word_tokens(doc)):
             raise PipelineError(
@@ -74,12 +74,11 @@ class SRLCascade(Component):
 
     def predict(self, analyses: Sequence[Analysis]) -> list[list[Frame]]:
         model, settings = self.role_model, self._settings()
-        parser, found = self.earlier("mst_parser"), []
+        found = []
         for analysis in analyses:
-            known = parser and parser.take_parse(analysis.record)
-            sentence, is_complete = known or (_parse(analysis), analysis.complete)
-            merges = self.mode == "fallback" and is_complete
-            found.append(model.label(sentence, settings, _labellers(analysis) if merges else None))
+            merges = self.mode == "fallback" and analysis.complete
+            proposed = _labellers(analysis) if merges else None
+            found.append(model.label(_parse(analysis), settings, proposed))
         return found
 
     def set_annotations(

@@ -18,11 +18,13 @@ from spacy.vocab import Vocab
 from ..analysis import Analysis, Record, sentence_entries
 from ..errors import ModelError, PipelineError
 from ..sentences import Sentence
+from . import handover
 
 EXTENSION = "pltag"
 FORMAT = 2
 
 _Key = Any  # ("._.", EXTENSION, start, end), though spaCy types the keys of `user_data` as strings
+_Analyses = dict[_Key, Analysis]
 
 
 class Stored(NamedTuple):
@@ -56,7 +58,7 @@ class _Index:
 
     size: int
     keys: list[_Key]
-    analyses: dict[_Key, Analysis] = field(default_factory=dict)
+    analyses: _Analyses = field(default_factory=dict)
 
 
 _indices: "WeakKeyDictionary[Doc, _Index]" = WeakKeyDictionary()
@@ -70,21 +72,19 @@ def write(tokens: Sequence[Token], entries: Record) -> Stored:
     """Start a sentence's record, in place of any that the same span had."""
     words = [token.text for token in tokens]
     record = {"format": FORMAT, "text": _checksum(words, ""), "words": _checksum(words), **entries}
-    tokens[0].doc.user_data[_key(tokens)] = record
-    return Stored(list(tokens), Analysis(words, record))
+    return _put(list(tokens), Analysis(words, record))
 
 
 def update(stored: Stored, entries: Record) -> Stored:
     """Add to a record. Records are replaced, never changed, since copies of a Doc share them."""
-    record = {**stored.analysis.record, **entries, "format": FORMAT}
-    stored.tokens[0].doc.user_data[_key(stored.tokens)] = record
-    return Stored(stored.tokens, Analysis(stored.analysis.words, record, stored.analysis.spaces))
+    return _put(stored.tokens, stored.analysis.extended({**entries, "format": FORMAT}))
 
 
 def clear(doc: Doc) -> None:
     for key in _keys(doc):
         del doc.user_data[key]
     _indices.pop(doc, None)
+    handover.kept(doc).clear()
 
 
 def owned_attributes(doc: Doc) -> set[str]:
@@ -95,6 +95,13 @@ def owned_attributes(doc: Doc) -> set[str]:
 def stored_sentences(doc: Doc) -> list[Stored]:
     """The annotated sentences of a Doc, in order."""
     found = (_read(doc, key, None) for key in _keys(doc))
+    return [stored for stored in found if stored is not None]
+
+
+def sentences_in_progress(doc: Doc) -> list[Stored]:
+    """The same for a component, with the lattices and trees that the one before it had decoded."""
+    known = handover.begin(doc)
+    found = (_read(doc, key, known) for key in _keys(doc))
     return [stored for stored in found if stored is not None]
 
 
@@ -119,7 +126,7 @@ def stored_at(token: Token) -> Stored | None:
     # Stray records may lie between the token and its own record's start.
     for position in range(bisect_right(index.keys, token.idx, key=lambda key: key[2]), 0, -1):
         key = index.keys[position - 1]
-        if token.idx < key[3] and (stored := _read(doc, key, index)):
+        if token.idx < key[3] and (stored := _read(doc, key, index.analyses)):
             return stored
     return None
 
@@ -163,6 +170,12 @@ def sentence_to_doc(vocab: Vocab, sentence: Sentence) -> Doc:
     return doc
 
 
+def _put(tokens: list[Token], analysis: Analysis) -> Stored:
+    doc, key = tokens[0].doc, _key(tokens)
+    doc.user_data[key], handover.kept(doc)[key] = analysis.record, analysis
+    return Stored(tokens, analysis)
+
+
 def _key(tokens: Sequence[Token]) -> _Key:
     return "._.", EXTENSION, tokens[0].idx, tokens[-1].idx + len(tokens[-1])
 
@@ -177,7 +190,7 @@ def _checksum(words: Sequence[str], separator: str = "\0") -> int:
     return zlib.crc32(text.encode("utf-8", "surrogatepass"))
 
 
-def _read(doc: Doc, key: _Key, index: _Index | None) -> Stored | None:
+def _read(doc: Doc, key: _Key, known: _Analyses | None) -> Stored | None:
     record = doc.user_data.get(key)
     if not record or key[2] < 0:
         return None
@@ -196,11 +209,11 @@ def _read(doc: Doc, key: _Key, index: _Index | None) -> Stored | None:
             f"the sentence {doc.text[key[2] : key[3]][:60]!r} was retokenised after it was "
             "parsed: retokenise first, or run the pipeline on the Doc again"
         )
-    analysis = index.analyses.get(key) if index else None
+    analysis = known.get(key) if known else None
     if analysis is None or analysis.record is not record:
         analysis = Analysis(words, record, [_has_space(token) for token in tokens])
-        if index:
-            index.analyses[key] = analysis
+        if known is not None:
+            known[key] = analysis
     return Stored(tokens, analysis)
 
 

@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 import spacy_pltag
-from spacy_pltag.components import store
+from spacy_pltag.components import handover, store
 from spacy_pltag.errors import InputError, PipelineError
 from spacy_pltag.sentences import MAX_SENTENCE_LENGTH
 from spacy_pltag.words import MAX_WORD_LENGTH
@@ -195,3 +195,24 @@ def test_sourced_components_work_with_their_new_neighbours(nlp):
     for doc in mixed(TEXT), mixed(TEXT):
         assert doc._.prefix_trees == expected._.prefix_trees
         assert str(doc._.triples) == str(expected._.triples)
+
+
+def test_pipe_yields_what_came_before_an_error(nlp):
+    docs = nlp.pipe([TEXT, TEXT, "x" * (MAX_WORD_LENGTH + 1), TEXT])
+    assert [next(docs).user_data for _ in range(2)] == [nlp(TEXT).user_data] * 2
+    with pytest.raises(InputError, match="limit"):
+        next(docs)
+
+
+@pytest.mark.parametrize(
+    ("size", "text", "ahead"), [(1, TEXT, 1), (999, "Go", 32), (999, TEXT * 9, 5)]
+)
+def test_pipe_reads_only_a_little_ahead(nlp, size, text, ahead):
+    texts = iter([text] * 100)
+    next(nlp.pipe(texts, batch_size=size))
+    assert 100 - len(list(texts)) <= ahead
+
+
+def test_only_the_latest_docs_stay_decoded(nlp):
+    docs = list(nlp.pipe(["It rained."] * 50))
+    assert [bool(handover.kept(doc)) for doc in docs] == [False] * 18 + [True] * 32
