@@ -67,3 +67,8 @@ def test_start_up_is_left_out_of_the_speed_up(monkeypatch):
     monkeypatch.setattr(processes, "_probe", probe)
     found = benchmark("--part=corpus", "--part=processes")
     assert [row["times_first"] for row in found["corpus"] + found["processes"]] == [1, 1, 1, 2]
+
+
+def test_the_stream_reads_every_copy():
+    once, thrice = benchmark("--part=stream", "--scale=3")["stream"]
+    assert thrice["words"] == 3 * once["words"] > 0

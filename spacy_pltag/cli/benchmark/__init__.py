@@ -21,6 +21,7 @@ PARTS = {
     "push": "Stream.push and Stream.update with the incremental components",
     "length": "Incremental components: the same words, in longer and longer sentences",
     "load": "Loading in a new process, and peak memory once the corpus is parsed",
+    "stream": "Peak memory of one Stream that reads on, without punctuation",
     "plugin": 'What having the plugin installed adds to spacy.blank("en")',
     "corpus": "`pltag parse` on a larger corpus",
     "processes": "`pltag parse` with two processes",

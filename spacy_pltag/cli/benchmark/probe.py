@@ -23,6 +23,20 @@ def load(model: str, corpus: str) -> dict[str, float]:
     return {"import": imported - start, "load": loaded - imported}
 
 
+def stream(model: str, corpus: str) -> dict[str, float]:
+    import spacy
+
+    from spacy_pltag import Stream
+
+    reader, words = Stream(spacy.load(model)), 0
+    with open(corpus, encoding="utf-8") as lines:
+        for word in (word for line in lines for word in line.lower().split() if word.isalpha()):
+            reader.push(word).stable()
+            reader.take()
+            words += 1
+    return {"words": words}
+
+
 def blank(plugin: str) -> dict[str, float]:
     import catalogue
     import spacy

@@ -46,6 +46,12 @@ class Processes:
                 for name, path in models.items()
             ]
 
+    def stream(self) -> Rows:
+        model = self.pipeline.model or str(SHIPPED)
+        with self._corpus(1) as once, self._corpus(self.scale) as many:
+            runs = [_probe(["stream", model, corpus]) for corpus in (once, many)]
+        return [{"words": run["words"], "peak_megabytes": run["peak"]} for run in runs]
+
     def plugin(self) -> Rows:
         # The difference is a few milliseconds, so it takes more runs to see.
         times = _medians({how: ["blank", how] for how in ("hidden", "found")}, 3 * self.repeats)
