@@ -7,7 +7,7 @@ from ..settings import SectionSettings
 
 @dataclass(frozen=True)
 class StudentSettings(SectionSettings):
-    """docs/student.md describes each."""
+    """docs/teacher.md describes each."""
 
     section = "student"
 
