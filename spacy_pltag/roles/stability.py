@@ -1,10 +1,10 @@
 """How likely a complete triple is to be held still when its sentence ends."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-from ..frames import Triple
+from ..frames import Triple, sorted_triples
 from ..linear.online import Examples, fit_online
 from ..linear.table import WeightTable
 from ..linear.templates import add_example, probability
@@ -13,44 +13,52 @@ from .walk import Walk
 _AGES = 2  # earlier words at which a triple may have been held too
 
 
-def agreement(walk: Walk, word: int) -> dict[Triple, float]:
+class Support(NamedTuple):
+    stability: float
+    agreement: float
+
+
+def agreement(walk: Walk, word: int, *, complete_only: bool = False) -> dict[Triple, float]:
     """For each triple that some hypothesis holds at a word, their share of the probability."""
-    scores = walk.scores(word)
+    scores, triples = walk.scores(word), walk.complete_triples if complete_only else walk.triples
     weights = [math.exp(score - scores[0]) for score in scores]
     total, shares = math.fsum(weights), dict[Triple, float]()
     for rank, weight in enumerate(weights):
-        for triple in set(walk.triples(word, rank)):
+        for triple in set(triples(word, rank)):
             shares[triple] = min(shares.get(triple, 0) + weight / total, 1.0)
     return shares
 
 
 def stability(
-    table: WeightTable, walk: Walk, word: int, words: Sequence[str], tags: Sequence[int]
-) -> dict[Triple, float]:
-    described = _describe(walk, word, words, tags)
-    return {triple: probability(table, groups) for triple, groups in described.items()}
+    table: WeightTable | None, walk: Walk, word: int, words: Sequence[str], tags: Sequence[int]
+) -> dict[Triple, Support]:
+    """For the best hypothesis's complete triples. Without a table, agreement stands in."""
+    return {
+        triple: Support(share if table is None else probability(table, groups), share)
+        for triple, share, groups in _describe(walk, word, words, tags)
+    }
 
 
 def fit_stability(sentences: Iterable[tuple[Walk, Sequence[str], Sequence[int]]]) -> WeightTable:
     """From walks over whole sentences, with each word's tag when it was read. Needs no labels."""
     examples = Examples()
     for walk, words, tags in sentences:
-        kept = set(walk.triples(len(words) - 1))
+        kept = set(walk.complete_triples(len(words) - 1))
         for word in range(len(words) - 1):
-            for triple, groups in _describe(walk, word, words, tags).items():
+            for triple, _, groups in _describe(walk, word, words, tags):
                 add_example(examples, groups, triple in kept)
     return fit_online(examples, 1, epochs=2, size=20_000, rate=0.06, patience=2)
 
 
 def _describe(
     walk: Walk, word: int, words: Sequence[str], tags: Sequence[int]
-) -> dict[Triple, Any]:
-    complete = [triple for triple in walk.triples(word) if triple.is_complete]
+) -> Iterator[tuple[Triple, float, Any]]:
+    """Each complete triple, with its agreement and its features."""
+    complete = sorted_triples(walk.complete_triples(word))
     if not complete:
-        return {}
-    shares, evidence = agreement(walk, word), walk.evidence(word)
-    earlier = [set(walk.triples(at)) for at in range(max(word - _AGES, 0), word)]
-    described = {}
+        return
+    shares, evidence = agreement(walk, word, complete_only=True), walk.evidence(word)
+    earlier = [set(walk.complete_triples(at)) for at in range(max(word - _AGES, 0), word)]
     for triple in complete:
         role, head, predicate = triple
         sure, real, is_closed = evidence.get(triple, (1.0, 1.0, True))
@@ -67,8 +75,7 @@ def _describe(
             *((words[head].lower(), min(since_head, 2)), (role, tags[predicate], since_verb)),
             (tags[head], tags[word], is_closed, min(since_head, 3)),
         ]
-        described[triple] = [(0, templates)]
-    return described
+        yield triple, shares[triple], [(0, templates)]
 
 
 def _level(share: float) -> int:

@@ -127,6 +127,18 @@ cdef class Walk:
         complete = [plain.Triple(roles[t.role], t.argument, t.predicate) for t in found]
         return plain.sorted_triples(complete + incomplete_triples(candidates, roles, word))
 
+    def complete_triples(self, int word, int rank=0):
+        """Those of `triples` that have both ends, for a small part of the work."""
+        cdef int index = self._at(word, rank)
+        cdef vector[Held] found
+        if not self.model.tables:
+            return []
+        self._grow(index)
+        self.forest.current_frames(self.hypotheses[index].revision, self.current)
+        self.forest.triples(self.current, found)
+        roles = self.model.roles
+        return [plain.Triple(roles[t.role], t.argument, t.predicate) for t in found]
+
     def evidence(self, int word):
         """For each of a word's best complete triples: its probability, its predicate's, and
         whether its phrase is closed."""

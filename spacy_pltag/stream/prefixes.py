@@ -8,7 +8,7 @@ from ..boundaries.finder import OpenSentence
 from ..derivation import actions
 from ..linear.table import WeightTable
 from ..reading.predictors import PredictorTable
-from ..roles.stability import agreement, stability
+from ..roles.stability import Support, agreement, stability
 from ..roles.walk import Walk
 from ..search.beam import Search
 
@@ -158,13 +158,12 @@ class Prefix:
         shares = {} if self.walk is None else agreement(self.walk, position)
         return {self.bind(triple): share for triple, share in shares.items()}
 
-    def stability(self, position: int) -> dict[WordTriple, float] | None:
-        """None if the pipeline has not been calibrated."""
+    def support(self, position: int) -> dict[WordTriple, Support]:
+        if self.walk is None or not self.roles.are_shown:
+            return {}
         table, sentence = self.roles.stability, self.sentence
-        if self.walk is None or table is None:
-            return None
         found = stability(table, self.walk, position, sentence.words, sentence.tags)
-        return {self.bind(triple): chance for triple, chance in found.items()}
+        return {self.bind(triple): support for triple, support in found.items()}
 
     def bind(self, triple: plain.Triple, shift: int = 0) -> WordTriple:
         """`shift` is added to the words' positions."""

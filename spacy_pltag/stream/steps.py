@@ -8,6 +8,7 @@ from ..derivation import actions
 from ..derivation.prefix import replay
 from ..formats.writers.jsonl import candidate_entries
 from ..reading.names import Predictors
+from ..roles.stability import Support
 from ..search.lattice import Measures
 from ..semantics import Formula, compose
 from ..trees import Tree
@@ -133,9 +134,7 @@ class Step:
 
         In a pipeline that has not been calibrated, this is its agreement.
         """
-        complete = [triple for triple in self._now if triple.is_complete]
-        chances = (complete and self._prefix.stability(self.position)) or self.agreement
-        return {triple: chances[triple] for triple in complete}
+        return {triple: support.stability for triple, support in self._support.items()}
 
     def stable(self, agreement: float = 0.9) -> list[WordTriple]:
         """Choose the triples that can be acted on.
@@ -146,9 +145,7 @@ class Step:
         Returns:
             The complete triples that pass, by predicate.
         """
-        return [
-            t for t, kept in self.stability.items() if min(kept, self.agreement[t]) >= agreement
-        ]
+        return [triple for triple, support in self._support.items() if min(support) >= agreement]
 
     def to_json(self, digits: int = 4) -> dict[str, Any]:
         """Describe the step as `pltag stream` does.
@@ -183,6 +180,10 @@ class Step:
     @cached_property
     def _derivation(self) -> list[actions.Step]:
         return self._prefix.derivation(self.position)
+
+    @cached_property
+    def _support(self) -> dict[WordTriple, Support]:
+        return self._prefix.support(self.position)
 
     @cached_property
     def _now(self) -> list[WordTriple]:
