@@ -19,6 +19,7 @@ class Place(NamedTuple):
     end: float  # the log probability that the sentence ends here
     finish: float  # the same, or that a full stop follows
     tag: int  # of the word before
+    recent: Sequence[Form]  # the sentence's last few words
 
 
 class Sequel(NamedTuple):

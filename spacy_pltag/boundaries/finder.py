@@ -13,6 +13,7 @@ from ..search.beam import Mark, Search
 from ..sentences import MAX_SENTENCE_LENGTH, warn_of_split
 from .features import Place, Sequel
 from .judge import CERTAIN, RULED_OUT, WINDOW, Judge, stop_tag
+from .punctuator import BEFORE
 from .surface import LINE, Form, Surface, form_of, is_blank_line, kind_of_gap
 
 _RUN, _STOPS = 16, frozenset(".?!。")
@@ -140,7 +141,9 @@ class SentenceFinder:
             search = sentence.search
             end, stop = search.next_probability() + 1e-12, search.next_probability(self.stop)
             chances = search.break_odds(word), math.log(end), math.log(end + stop)
-            place = Place(sentence.surface, form, *chances, sentence.tags[-1])
+            place = Place(
+                sentence.surface, form, *chances, sentence.tags[-1], sentence.forms[-BEFORE:]
+            )
             odds = self.judge.first_odds(place, self.length, sentence.start)
             if odds > RULED_OUT:
                 sentence.doubts += (Doubt(self.length, place, search.mark(), odds, odds),)

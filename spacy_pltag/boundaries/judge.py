@@ -1,7 +1,7 @@
 """The odds of a boundary, at first sight and as the words after it arrive."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from ..linear.packing import pack_table, unpack_table
@@ -9,6 +9,7 @@ from ..linear.table import WeightTable
 from ..linear.templates import log_odds, probability
 from ..search.beam import Search
 from .features import Place, Sequel, at_ending, at_first_sight, with_sequel
+from .punctuator import Punctuator
 from .surface import SPACE, Surface
 
 WINDOW = 4  # a boundary is settled once so many words follow it
@@ -18,6 +19,7 @@ BREAK_ODDS = 0.5  # what the network's own odds must pass, where they alone deci
 # In speech few boundaries are sure, and even odds would miss most. Tuned on dev, for F1.
 _LEAN = 0.8
 _UNLIKELY = -9.0  # by the network; below this, a place between plain words is not looked at
+_TABLES = ("first", "later", "ending")
 
 
 class Judge:
@@ -39,23 +41,33 @@ class LearntJudge(Judge):
     first: WeightTable
     later: WeightTable
     ending: WeightTable
+    punctuator: Punctuator | None = None
 
     def first_odds(self, place: Place, position: int, start: int) -> float:
         return log_odds(self.first, at_first_sight(place)) if is_possible(place) else -math.inf
 
     def later_odds(self, place: Place, first_odds: float, sequel: Sequel, position: int) -> float:
         groups = at_first_sight(place) + with_sequel(place, first_odds, sequel)
-        return log_odds(self.later, groups) + _LEAN * place.before.is_spoken
+        odds = log_odds(self.later, groups)
+        if not place.before.is_spoken:
+            return odds
+        if self.punctuator and all(word.shape[0] in "aA0'" for word in sequel.words):
+            second = self.punctuator.log_odds(place.recent, place.before.length, sequel.words)
+            odds = (odds + second) / 2
+        return odds + _LEAN
 
     def end_probability(self, before: Surface, end: float, stop: float, tag: int) -> float:
         return probability(self.ending, at_ending(before, end, stop, tag))
 
     def to_dict(self) -> dict[str, Any]:
-        return {field.name: pack_table(getattr(self, field.name)) for field in fields(self)}
+        tables = {name: pack_table(getattr(self, name)) for name in _TABLES}
+        return tables | {"punctuator": self.punctuator and self.punctuator.to_dict()}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "LearntJudge":
-        return cls(**{name: unpack_table(table) for name, table in data.items()})
+        first, later, ending = (unpack_table(data[name]) for name in _TABLES)
+        saved = data.get("punctuator")
+        return cls(first, later, ending, saved and Punctuator(**saved))
 
 
 def is_possible(place: Place) -> bool:

@@ -5,6 +5,7 @@ from itertools import takewhile
 from random import Random
 from typing import NamedTuple
 
+from ..english.saying import VERBS_OF_SAYING
 from ..words import normalise
 from .training import Text, Word
 
@@ -95,8 +96,8 @@ def speakers_first(words: Sequence[Word]) -> list[Word]:
     for at in range(2, len(words) - 2):
         mark, quote, verb = words[at - 2 : at + 1]
         follows_speech = mark.text in ",?!" and normalise(quote.text) in "\"'" and not quote.gap
-        is_past = verb.text.islower() and (verb.text == "said" or verb.text.endswith("ed"))
-        if follows_speech and is_past and not verb.starts:
+        says = verb.text in VERBS_OF_SAYING or (verb.text.islower() and verb.text.endswith("ed"))
+        if follows_speech and says and not verb.starts:
             name = list(takewhile(lambda word: word.text.istitle(), words[at + 1 :]))
             after = words[at + 1 + len(name) :][:1]
             if after and after[0].text in ".,;":

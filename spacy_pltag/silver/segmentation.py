@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from ..english.saying import VERBS_OF_SAYING
 from ..sentences import Sentence
 from ..words import normalise
 
@@ -21,12 +22,6 @@ _UNSPACED_FINAL = frozenset("。！？")
 _NEVER_FINAL = _words("e.g. i.e. vs. v. cf. viz. mr. mrs. ms. dr. prof. messrs. mme.")
 _BEFORE_NUMBER = _words(
     "no nos p pp ch chap art sec sect tab eq ref refs tel ca c b d st ed ph figs mar jun jul"
-)
-_SAYING = _words(
-    "said says asked asks cried shouted whispered demanded exclaimed replied answered inquired "
-    "enquired called yelled snapped muttered murmured gasped repeated added continued suggested "
-    "protested screamed roared growled wondered echoed insisted queried breathed urged begged "
-    "pleaded barked grunted sneered thought wanted"
 )
 _LONGEST_SPEAKER = 4  # words, as in: "Why?" Mr. Hill's wife asked.
 
@@ -101,7 +96,9 @@ class Segmenter:
 def _names_speaker(words: list[str]) -> bool:
     """Whether these begin as "Nora asked" does. "He said" would be in lower case."""
     clause = takewhile(lambda word: word[-1].isalpha() or word.istitle(), words)
-    return words[0] not in ("He", "She", "They", "We", "The") and not _SAYING.isdisjoint(clause)
+    return words[0] not in ("He", "She", "They", "We", "The") and not VERBS_OF_SAYING.isdisjoint(
+        clause
+    )
 
 
 def _is_emoji(word: str) -> bool:

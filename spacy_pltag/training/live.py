@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from ..arguments import unquoted
 from ..boundaries.layouts import Block, as_spoken, as_written, quoted_speech
+from ..boundaries.punctuator_training import fit_punctuator
 from ..boundaries.training import Text, Word, fit_judge
 from ..formats.documents.passages import PARAGRAPH, TURN
 from ..linear.packing import pack_table, unpack_table
@@ -35,12 +36,21 @@ _SPOKEN_PROSE = 0.1  # of paragraphs, which are also learnt as dictation
 _STABILITY_SHARE = 0.07  # of the texts
 
 
-def fit_live(nlp: Language, texts: list[Text]) -> None:
+def fit_to_text(
+    nlp: Language, corpus: Path, text: Path, recipe: Recipe, words: int = WORDS
+) -> None:
+    texts = laid_out(documents_of(corpus, text, recipe), words)
+    fit_live(nlp, texts, talk_of(corpus, text, recipe))
+
+
+def fit_live(nlp: Language, texts: list[Text], talk: Sequence[Text]) -> None:
+    """`talk` is unpunctuated speech, which needs no parsing, and so may be much longer."""
     pipeline = [component for _, component in nlp.pipeline]
     parser = require_parser(pipeline)
     blank = parser.search().blank()
     with tqdm(desc="boundaries", total=sum(map(len, texts)), unit=" words", disable=None) as bar:
         parser.judge = fit_judge(texts, blank, parser.breaks_need_space, bar.update)
+    parser.judge.punctuator = fit_punctuator(talk)
     if labeler := find_component(pipeline, "isrl_labeler"):
         some = texts[: 1 + int(_STABILITY_SHARE * len(texts))]
         walks = _walks(some, parser, find_component(pipeline, "pltag_reranker") or labeler)
@@ -92,9 +102,7 @@ def treebank_blocks(sentences: Sequence[Sentence]) -> list[Block]:
     return blocks
 
 
-def documents_of(
-    corpus: Path, text: Path, recipe: Recipe, encoding: str | None = None
-) -> Iterator[tuple[str, list[Block]]]:
+def documents_of(corpus: Path, text: Path, recipe: Recipe) -> Iterator[tuple[str, list[Block]]]:
     """The treebanks that mark paragraphs, and then the text that the teacher labels last."""
     selector, learnt = make_selector(corpus, recipe)
     for path in learnt:
@@ -102,10 +110,18 @@ def documents_of(
         if any(sentence.starts_paragraph for sentence in sentences[1:]):
             blocks = treebank_blocks(sentences)
             yield from (("treebank", blocks[at : at + 8]) for at in range(0, len(blocks), 8))
-    for document in selector.select(read_library(text, encoding), backwards=True):
+    for document in selector.select(read_library(text), backwards=True):
         blocks, genre = blocks_of(document), document.text.genre
         starts = accumulate((len(block.words) for block in blocks), initial=0)
         yield genre, [b for b, at in zip(blocks, starts) if at < _EXCERPTS.get(genre, _EXCERPT)]
+
+
+def talk_of(corpus: Path, text: Path, recipe: Recipe) -> list[Text]:
+    """Every turn of the conversations in the text, as a recogniser would give it."""
+    selector, _ = make_selector(corpus, recipe)
+    conversations = [t for t in read_library(text) if all(p.kind == TURN for p in t.passages)]
+    turns = (block for document in selector.select(conversations) for block in blocks_of(document))
+    return [spoken for turn in turns if (spoken := as_spoken(turn.words))]
 
 
 def _walks(texts: Iterable[Text], parser: Any, walker: Any) -> Iterator[Any]:
@@ -133,7 +149,7 @@ def main(
     pipeline: Path, corpus: Path, text: Path, output: Path, recipe: Recipe, words: int
 ) -> None:
     nlp = spacy.load(pipeline)
-    fit_live(nlp, laid_out(documents_of(corpus, text, recipe), words))
+    fit_to_text(nlp, corpus, text, recipe, words)
     save(nlp, output)
 
 

@@ -23,7 +23,7 @@ from .assemble import assemble, save
 from .blocks import write_labelled, write_overflow
 from .corpus import BLOCK, read_docs
 from .heldout import parse_corpus
-from .live import WORDS, documents_of, fit_live, laid_out
+from .live import fit_to_text
 from .recipe import Recipe, with_recipe
 from .scheduler import Task, run_steps
 from .student import (
@@ -289,7 +289,7 @@ def main(
     run_steps(plan.steps, min(processes, os.cpu_count() or 1))
     nlp = assemble(stages, name)
     if plan.text and plan.text.is_dir() and "parser" in KINDS[kind]:
-        fit_live(nlp, laid_out(documents_of(corpus, plan.text, recipe), WORDS))
+        fit_to_text(nlp, corpus, plan.text, recipe)
     if recipe.characters:
         nlp.add_pipe("word_joiner")
     save(nlp, output)
