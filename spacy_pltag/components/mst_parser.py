@@ -224,7 +224,7 @@ def _set_analyses(
         if "pos" in owned or not token.pos:
             token.pos = IDS.get(part, IDS["X"])
         if "morph" in owned or not token.has_morph():
-            token.set_morph(bundle)
+            token.set_morph(bundle)  # type: ignore[attr-defined]  # not in spaCy's stubs
 
 
 def _set_dependencies(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ..frames import Triple, sorted_triples
 from ..linear.online import Examples, fit_online
@@ -60,7 +60,7 @@ def _describe(
     shares, evidence = agreement(walk, word, complete_only=True), walk.evidence(word)
     earlier = [set(walk.complete_triples(at)) for at in range(max(word - _AGES, 0), word)]
     for triple in complete:
-        role, head, predicate = triple
+        role, head, predicate = cast(tuple[str, int, int], triple)
         sure, real, is_closed = evidence.get(triple, (1.0, 1.0, True))
         share, sure, real = _level(shares[triple]), _level(sure), _level(real)
         age = sum(triple in held for held in earlier)
