@@ -8,19 +8,30 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # No fused multiply-add unless the code asks for it, so that every processor rounds alike.
-UNIX_FLAGS = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math"]
-FLAGS = ["/O2", "/std:c++17"] if sys.platform == "win32" else UNIX_FLAGS
+UNIX_FLAGS = ["-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math"]
+# These have the loops that must be vectorised. Elsewhere -O3 only takes longer to compile.
+NUMERIC = ("cascade", "model", "search", "teacher")
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
     "wraparound": False,
     "cdivision": True,
     "initializedcheck": False,
+    # Nothing needs these two, and they add a fifth to the time that compiling takes.
+    "binding": False,
+    "auto_pickle": False,
 }
 
 HEADERS = [header.as_posix() for header in Path("spacy_pltag").rglob("*.h")]
 # Memory views and the like are most of each module's code, so they are compiled once, into this.
 SHARED = "spacy_pltag._cython_runtime"
+
+
+def flags(source: Path) -> list[str]:
+    if sys.platform == "win32":
+        return ["/O2", "/std:c++17"]
+    return ["-O3" if source.parent.name in NUMERIC else "-O2", *UNIX_FLAGS]
+
 
 extensions = [
     Extension(
@@ -29,11 +40,13 @@ extensions = [
         depends=HEADERS,
         include_dirs=["."],
         language="c++",
-        extra_compile_args=FLAGS,
+        extra_compile_args=flags(source),
     )
     for source in sorted(Path("spacy_pltag").rglob("*.pyx"))
 ]
-extensions.append(Extension(SHARED, [f"{SHARED.replace('.', '/')}.c"]))
+shared_flags = [] if sys.platform == "win32" else ["-O2", "-g0"]
+shared_source = f"{SHARED.replace('.', '/')}.c"
+extensions.append(Extension(SHARED, [shared_source], extra_compile_args=shared_flags))
 # Elsewhere, Cython's workers would run this file again.
 workers = os.cpu_count() if sys.platform == "linux" else 0
 setup(

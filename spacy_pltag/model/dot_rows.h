@@ -1,11 +1,17 @@
 // Rows of 8-bit weights times a vector of 7-bit inputs: a third of the parser's time.
 //
 // This alone is written in intrinsics, since compilers do not find the byte products. The sums are
-// integers, so every version gives the same bits.
+// integers, so every version gives the same bits. They are slow to compile, so one module has them.
 #pragma once
 #include <cstdint>
 
 #include "spacy_pltag/model/processor.h"
+
+#ifdef PLTAG_X86
+#include <immintrin.h>
+#elif defined(PLTAG_NEON)
+#include <arm_neon.h>
+#endif
 
 #define PLTAG_ROWS                                                                               \
     (const int8_t* __restrict weights, int rows, int width, const uint8_t* __restrict x,         \

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <cstring>
 
-#include "spacy_pltag/model/dot_rows.h"
+#include "spacy_pltag/model/processor.h"
 
 #ifdef PLTAG_X86
 #define PLTAG_AVX2 PLTAG_TARGET("avx2")

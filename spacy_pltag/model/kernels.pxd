@@ -1,11 +1,9 @@
-from libc.stdint cimport int8_t, int16_t, uint8_t
+from libc.stdint cimport int16_t, uint8_t
 
 
 cdef extern from "spacy_pltag/model/kernels.h" nogil:
     const float FIXED_ONE
     const char* kernel_name()
-    void dot_rows(const int8_t* weights, int rows, int width, const uint8_t* x,
-                  const float* scales, const float* biases, float* out)
     void to_fixed(const float* x, int16_t* out, int n)
     void to_bytes(const float* x, float scale, uint8_t* out, int n)
     void add_fixed(float* x, const int16_t* more, int n)

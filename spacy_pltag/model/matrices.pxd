@@ -1,8 +1,6 @@
 from libc.stdint cimport int8_t, int16_t, uint8_t
 from libcpp.vector cimport vector
 
-from .kernels cimport dot_rows
-
 cdef enum:
     SPARE_ROWS = 3  # `dot_rows` works four rows at a time
     CACHE_LINE = 64
@@ -26,30 +24,12 @@ cdef inline const int8_t* values_of(const Matrix& matrix) noexcept nogil:
     return matrix.values.const_data() + (-<size_t>matrix.values.const_data()) % CACHE_LINE
 
 
-cdef inline void multiply(
+cdef void multiply(
     const Matrix& matrix, int first, int end, const uint8_t* x, float* out
-) noexcept nogil:
-    """Some rows' products with x. `out` needs room for SPARE_ROWS more."""
-    dot_rows(
-        values_of(matrix) + <size_t>first * matrix.width, end - first, matrix.width, x,
-        matrix.scales.const_data() + first, matrix.biases.const_data() + first, out,
-    )
-
-
-cdef inline void multiply_each(
+) noexcept nogil
+cdef void multiply_each(
     const Matrix& matrix, int first, int end, const uint8_t* x, int n, float* out, int stride
-) noexcept nogil:
-    """`multiply` for n inputs that lie together. Each weight comes from memory only once."""
-    cdef int tile = TILE_ROWS if n > 1 else end - first, row = first, i
-    while row < end:
-        for i in range(n):
-            multiply(
-                matrix, row, min(row + tile, end), x + i * matrix.width,
-                out + i * stride + row - first,
-            )
-        row += tile
-
-
+) noexcept nogil
 cdef void load(Matrix& matrix, dict saved, float one=*, float zero=*, bint biased=*) except *
 cdef void load_fixed(vector[int16_t]& table, rows) except *
 cdef float normalise(float* scores, int n) noexcept nogil

@@ -1,4 +1,4 @@
-"""Saved weights, laid out for the kernels, and the softmax of their products."""
+"""Saved weights, laid out for the kernels, their products, and the softmax of those."""
 
 from libc.math cimport logf
 from libc.string cimport memcpy
@@ -7,7 +7,35 @@ import numpy as np
 
 from .kernels cimport exponentiate, kernel_name, largest, to_fixed
 
+cdef extern from "spacy_pltag/model/dot_rows.h" nogil:
+    void dot_rows(const int8_t* weights, int rows, int width, const uint8_t* x,
+                  const float* scales, const float* biases, float* out)
+
 KERNEL = kernel_name().decode()
+
+
+cdef void multiply(
+    const Matrix& matrix, int first, int end, const uint8_t* x, float* out
+) noexcept nogil:
+    """Some rows' products with x. `out` needs room for SPARE_ROWS more."""
+    dot_rows(
+        values_of(matrix) + <size_t>first * matrix.width, end - first, matrix.width, x,
+        matrix.scales.const_data() + first, matrix.biases.const_data() + first, out,
+    )
+
+
+cdef void multiply_each(
+    const Matrix& matrix, int first, int end, const uint8_t* x, int n, float* out, int stride
+) noexcept nogil:
+    """`multiply` for n inputs that lie together. Each weight comes from memory only once."""
+    cdef int tile = TILE_ROWS if n > 1 else end - first, row = first, i
+    while row < end:
+        for i in range(n):
+            multiply(
+                matrix, row, min(row + tile, end), x + i * matrix.width,
+                out + i * stride + row - first,
+            )
+        row += tile
 
 
 cdef void load(Matrix& matrix, dict saved, float one=1, float zero=0, bint biased=True) except *:

@@ -13,7 +13,6 @@
 
 #if defined(__x86_64__) || defined(_M_X64)
 #define PLTAG_X86
-#include <immintrin.h>
 #ifdef _MSC_VER
 #include <intrin.h>
 #else
@@ -30,11 +29,8 @@
 #elif defined(__linux__) && !defined(__clang__) && __GNUC__ >= 9
 #define PLTAG_NEON PLTAG_TARGET("arch=armv8.2-a+dotprod")
 #endif
-#ifdef PLTAG_NEON
-#include <arm_neon.h>
-#ifdef __linux__
+#if defined(PLTAG_NEON) && defined(__linux__)
 #include <sys/auxv.h>
-#endif
 #endif
 #endif
 
@@ -54,7 +50,15 @@ static inline unsigned cpu_flags(unsigned leaf, unsigned subleaf, int which) {
     return found[which];
 }
 
-PLTAG_TARGET("xsave") static inline unsigned saved_registers() { return (unsigned)_xgetbv(0); }
+static inline unsigned saved_registers() {
+#ifdef _MSC_VER
+    return (unsigned)_xgetbv(0);
+#else
+    unsigned low, high;
+    __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+    return low;
+#endif
+}
 #endif
 
 static inline bool can_run(Kernel kernel) {

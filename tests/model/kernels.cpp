@@ -2,6 +2,7 @@
 #include <cstdio>
 #include <vector>
 
+#include "spacy_pltag/model/dot_rows.h"
 #include "spacy_pltag/model/kernels.h"
 
 static uint32_t state = 1, checksum = 0;
