@@ -72,7 +72,7 @@ def write(tokens: Sequence[Token], entries: Record) -> Stored:
     """Start a sentence's record, in place of any that the same span had."""
     words = [token.text for token in tokens]
     record = {"format": FORMAT, "text": _checksum(words, ""), "words": _checksum(words), **entries}
-    return _put(list(tokens), Analysis(words, record))
+    return _put(list(tokens), Analysis(words, record, [_has_space(token) for token in tokens]))
 
 
 def update(stored: Stored, entries: Record) -> Stored:

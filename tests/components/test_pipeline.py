@@ -216,3 +216,14 @@ def test_pipe_reads_only_a_little_ahead(nlp, size, text, ahead):
 def test_only_the_latest_docs_stay_decoded(nlp):
     docs = list(nlp.pipe(["It rained."] * 50))
     assert [bool(handover.kept(doc)) for doc in docs] == [False] * 18 + [True] * 32
+
+
+@pytest.mark.parametrize("components", [1, 2, 3, 4, 5])
+def test_what_is_handed_over_equals_what_the_record_holds(nlp, components):
+    doc = nlp(
+        "Nobody's ferry,\tthey said, left  early. We waited.", disable=nlp.pipe_names[components:]
+    )
+    kept, fresh = list(handover.kept(doc).values()), store.analyses(doc)
+    assert len(kept) == len(fresh) == 2
+    for name in ("words", "spaces", "tags", "tree", "complete", "frames"):
+        assert [getattr(one, name) for one in kept] == [getattr(one, name) for one in fresh]
