@@ -72,7 +72,7 @@ def write(tokens: Sequence[Token], entries: Record) -> Stored:
     """Start a sentence's record, in place of any that the same span had."""
     words = [token.text for token in tokens]
     record = {"format": FORMAT, "text": _checksum(words, ""), "words": _checksum(words), **entries}
-    return _put(list(tokens), Analysis(words, record, [_has_space(token) for token in tokens]))
+    return _put(list(tokens), _analysis(tokens, words, record))
 
 
 def update(stored: Stored, entries: Record) -> Stored:
@@ -211,10 +211,14 @@ def _read(doc: Doc, key: _Key, known: _Analyses | None) -> Stored | None:
         )
     analysis = known.get(key) if known else None
     if analysis is None or analysis.record is not record:
-        analysis = Analysis(words, record, [_has_space(token) for token in tokens])
+        analysis = _analysis(tokens, words, record)
         if known is not None:
             known[key] = analysis
     return Stored(tokens, analysis)
+
+
+def _analysis(tokens: Sequence[Token], words: Sequence[str], record: Record) -> Analysis:
+    return Analysis(words, record, [_has_space(token) for token in tokens])
 
 
 def _has_space(token: Token) -> bool:
