@@ -115,29 +115,24 @@ cdef class Walk:
     def triples(self, int word, int rank=0):
         """The triples of a hypothesis at a word, by predicate and then argument."""
         cdef int index = self._at(word, rank)
-        cdef vector[Held] found
         cdef vector[CandidateRole] rows
         if not self.model.tables:
             return []
         self._inspect(word, index, self.open_ends)
-        self.forest.triples(self.current, found)
+        complete = _current_triples(self)
         self.open_ends.label(rows)
-        roles = self.model.roles
         candidates = as_array(rows.data(), rows.size() * sizeof(CandidateRole), CANDIDATE)
-        complete = [plain.Triple(roles[t.role], t.argument, t.predicate) for t in found]
-        return plain.sorted_triples(complete + incomplete_triples(candidates, roles, word))
+        incomplete = incomplete_triples(candidates, self.model.roles, word)
+        return plain.sorted_triples(complete + incomplete)
 
     def complete_triples(self, int word, int rank=0):
         """Those of `triples` that have both ends, for a small part of the work."""
         cdef int index = self._at(word, rank)
-        cdef vector[Held] found
         if not self.model.tables:
             return []
         self._grow(index)
         self.forest.current_frames(self.hypotheses[index].revision, self.current)
-        self.forest.triples(self.current, found)
-        roles = self.model.roles
-        return [plain.Triple(roles[t.role], t.argument, t.predicate) for t in found]
+        return _current_triples(self)
 
     def evidence(self, int word):
         """For each of a word's best complete triples: its probability, its predicate's, and
@@ -391,3 +386,11 @@ cdef str best_sense(Propagation forest, const FrameState* frame, senses):
         if score > highest:
             best, highest = sense, score
     return best
+
+
+cdef list _current_triples(Walk walk):
+    """The complete triples of the frames in `current`."""
+    cdef vector[Held] found
+    walk.forest.triples(walk.current, found)
+    roles = walk.model.roles
+    return [plain.Triple(roles[t.role], t.argument, t.predicate) for t in found]
