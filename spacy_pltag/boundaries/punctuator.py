@@ -29,8 +29,7 @@ class Punctuator:
 
     def log_odds(self, before: Sequence[Form], length: int, after: Sequence[Form]) -> float:
         """`before` ends a sentence that has `length` words, and `after` is what has followed."""
-        rows = [NO_WORD] * (BEFORE - len(before)) + self._find((*before[-BEFORE:], *after[:AFTER]))
-        rows += [UNREAD] * (AFTER - len(after)) + [length_row(length)]
+        rows = window(self._find(before[-BEFORE:]), length, self._find(after[:AFTER]))
         x = self._embeddings[rows].reshape(-1)
         for values, scales, biases in self._layers:
             out = values @ x * scales + biases
@@ -44,5 +43,7 @@ class Punctuator:
         return [self._rows.get(form.text, UNKNOWN) for form in forms]
 
 
-def length_row(length: int) -> int:
-    return min(FIRST_LENGTH + scale(length), FIRST_WORD - 1)
+def window(before: list[int], length: int, after: list[int]) -> list[int]:
+    """The embeddings' rows for a place, from those of the words in view on each side."""
+    words = [NO_WORD] * (BEFORE - len(before)) + before + after + [UNREAD] * (AFTER - len(after))
+    return [*words, min(FIRST_LENGTH + scale(length), FIRST_WORD - 1)]

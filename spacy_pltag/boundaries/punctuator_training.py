@@ -9,17 +9,7 @@ from scipy.special import expit
 from ..model.optimiser import Optimiser
 from ..model.tape import Floats, Ints, Tape, Variable, linear_layer
 from ..model.weights import quantise
-from .punctuator import (
-    AFTER,
-    BEFORE,
-    FIRST_WORD,
-    LAYERS,
-    NO_WORD,
-    UNKNOWN,
-    UNREAD,
-    Punctuator,
-    length_row,
-)
+from .punctuator import AFTER, BEFORE, FIRST_WORD, LAYERS, UNKNOWN, UNREAD, Punctuator, window
 from .surface import SPACE, form_of
 from .training import Text
 
@@ -64,11 +54,10 @@ def _examples(texts: Sequence[Text]) -> tuple[list[str], Ints, Floats]:
     windows = np.empty((sum(len(text) - 1 for text in texts), BEFORE + AFTER + 1), "i")
     answers: list[bool] = []
     for text, forms in zip(texts, spelt):
-        rows, start = [known.get(form, UNKNOWN) for form in forms] + [UNREAD] * AFTER, 0
+        rows, start = [known.get(form, UNKNOWN) for form in forms], 0
         for at in range(1, len(text)):
-            seen = rows[max(start, at - BEFORE) : at + AFTER]
-            padding = [NO_WORD] * (BEFORE + AFTER - len(seen))
-            windows[len(answers)] = [*padding, *seen, length_row(at - start)]
+            before = rows[max(start, at - BEFORE) : at]
+            windows[len(answers)] = window(before, at - start, rows[at : at + AFTER])
             answers.append(text[at].starts)
             start = at if text[at].starts else start
     return words, windows, np.array(answers, "f")
