@@ -19,6 +19,7 @@ from ..formats.documents.passages import PARAGRAPH, TURN
 from ..linear.packing import pack_table, unpack_table
 from ..roles.stability import fit_stability
 from ..sentences import Sentence
+from ..silver.library import Text as Document
 from ..silver.library import read_library
 from ..silver.selection import Selected
 from ..stream.stream import find_component, require_parser
@@ -39,8 +40,9 @@ _STABILITY_SHARE = 0.07  # of the texts
 def fit_to_text(
     nlp: Language, corpus: Path, text: Path, recipe: Recipe, words: int = WORDS
 ) -> None:
-    texts = laid_out(documents_of(corpus, text, recipe), words)
-    fit_live(nlp, texts, talk_of(corpus, text, recipe))
+    library = read_library(text)
+    texts = laid_out(documents_of(corpus, library, recipe), words)
+    fit_live(nlp, texts, talk_of(corpus, library, recipe))
 
 
 def fit_live(nlp: Language, texts: list[Text], talk: Sequence[Text]) -> None:
@@ -102,7 +104,9 @@ def treebank_blocks(sentences: Sequence[Sentence]) -> list[Block]:
     return blocks
 
 
-def documents_of(corpus: Path, text: Path, recipe: Recipe) -> Iterator[tuple[str, list[Block]]]:
+def documents_of(
+    corpus: Path, library: Sequence[Document], recipe: Recipe
+) -> Iterator[tuple[str, list[Block]]]:
     """The treebanks that mark paragraphs, and then the text that the teacher labels last."""
     selector, learnt = make_selector(corpus, recipe)
     for path in learnt:
@@ -110,16 +114,16 @@ def documents_of(corpus: Path, text: Path, recipe: Recipe) -> Iterator[tuple[str
         if any(sentence.starts_paragraph for sentence in sentences[1:]):
             blocks = treebank_blocks(sentences)
             yield from (("treebank", blocks[at : at + 8]) for at in range(0, len(blocks), 8))
-    for document in selector.select(read_library(text), backwards=True):
+    for document in selector.select(library, backwards=True):
         blocks, genre = blocks_of(document), document.text.genre
         starts = accumulate((len(block.words) for block in blocks), initial=0)
         yield genre, [b for b, at in zip(blocks, starts) if at < _EXCERPTS.get(genre, _EXCERPT)]
 
 
-def talk_of(corpus: Path, text: Path, recipe: Recipe) -> list[Text]:
+def talk_of(corpus: Path, library: Sequence[Document], recipe: Recipe) -> list[Text]:
     """Every turn of the conversations in the text, as a recogniser would give it."""
-    selector, _ = make_selector(corpus, recipe)
-    conversations = [t for t in read_library(text) if all(p.kind == TURN for p in t.passages)]
+    selector, _ = make_selector(corpus, recipe)  # its own, since one drops what it has seen
+    conversations = [t for t in library if all(p.kind == TURN for p in t.passages)]
     turns = (block for document in selector.select(conversations) for block in blocks_of(document))
     return [spoken for turn in turns if (spoken := as_spoken(turn.words))]
 
