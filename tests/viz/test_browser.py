@@ -114,6 +114,7 @@ def test_a_tree_takes_the_notebooks_colour_and_its_words_do_not_overlap(page):
 
 def test_an_example_a_link_and_a_slider_that_reaches_its_end(page, server):
     page.goto(server.url)
+    expect(page.get_by_role("textbox")).to_be_focused()  # autofocus may come after the load
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.get_by_role("textbox")).to_have_value(EXAMPLES["A garden path"])
