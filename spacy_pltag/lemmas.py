@@ -8,6 +8,7 @@ from typing import Any
 from .words import normalise
 
 _LONGEST_SUFFIX = 6
+_CASE_LEAD = 3  # in votes, for a suffix to differ in case from a shorter one
 _CACHE_SIZE = 50_000
 
 # Whether to lower the case, how many characters to cut from the end, and what to add.
@@ -65,7 +66,7 @@ class Lemmatizer:
         if listed:
             return listed
         lowers, cut, ending = _longest_rule(self.rules, tag, lower[-_LONGEST_SUFFIX:])
-        stem = lower if lowers else word
+        stem = lower if lowers and not _has_own_case(word) else word
         return stem[: len(stem) - cut] + ending if cut < len(stem) else stem
 
 
@@ -76,24 +77,53 @@ def _longest_rule(rules: dict[str, _Rule], tag: str, suffix: str) -> _Rule:
     return _KEEP
 
 
+def _has_own_case(word: str) -> bool:
+    """Capitals that neither a sentence's start nor shouting explains, as in PhD and B12."""
+    has_inner_capital = word[1:] != word[1:].lower() and not word.isupper()
+    is_file_name = "." in word  # which treebanks put in lower case
+    return not is_file_name and (has_inner_capital or any(map(str.isdigit, word)))
+
+
 def _learn_rules(lemmas: dict[tuple[str, str], str]) -> dict[str, _Rule]:
-    """Each suffix's commonest edit, kept only where a shorter suffix would not give it."""
-    lowered: Counter[str] = Counter()
+    """Each suffix's commonest edit and case, kept only where a shorter suffix gives another."""
     edits: dict[tuple[str, str], Counter[tuple[int, str]]] = defaultdict(Counter)
-    for (word, tag), lemma in lemmas.items():
-        lower = word.lower()
-        if word != lower:
-            lowered[tag] += 1 if lemma == lemma.lower() else -1
-        shared = sum(1 for _ in takewhile(bool, map(str.__eq__, lower, lemma.lower())))
-        cut = len(lower) - shared
-        # A rule must see all that it cuts, so it never mangles a word with another ending.
-        for length in range(min(len(lower), _LONGEST_SUFFIX) + 1):
-            edit = (cut, lemma.lower()[shared:]) if length >= cut else (0, "")
-            edits[tag, lower[len(lower) - length :]][edit] += 1
+    lowered = _votes_for_lower_case(lemmas)
+    # A word has one vote, however many ways it was typed.
+    for word, tag, lemma in dict.fromkeys(
+        (w.lower(), t, x.lower()) for (w, t), x in lemmas.items()
+    ):
+        shared = sum(1 for _ in takewhile(bool, map(str.__eq__, word, lemma)))
+        cut = len(word) - shared
+        for suffix in _suffixes(word):
+            # A rule must see all that it cuts, so it never mangles a word with another ending.
+            edits[tag, suffix][(cut, lemma[shared:]) if len(suffix) >= cut else (0, "")] += 1
     rules: dict[str, _Rule] = {}
     for (tag, suffix), counts in sorted(edits.items(), key=lambda item: len(item[0][1])):
-        edit, count = counts.most_common(1)[0]
-        rule = (lowered[tag] >= 0, *edit)
-        if (count > 1 or not suffix) and rule != _longest_rule(rules, tag, suffix):
+        (edit, count), votes = counts.most_common(1)[0], lowered[tag, suffix]
+        inherited = _longest_rule(rules, tag, suffix)
+        lowers = votes >= 0 if abs(votes) >= _CASE_LEAD or not suffix else inherited[0]
+        rule = (lowers, *(edit if count > 1 or not suffix else inherited[1:]))
+        if rule != inherited:
             rules[f"{tag} {suffix}"] = rule
     return rules
+
+
+def _votes_for_lower_case(lemmas: dict[tuple[str, str], str]) -> Counter[tuple[str, str]]:
+    """By tag and suffix. A tag that is mostly lowered may have endings that are not, as -ian."""
+    votes: Counter[tuple[str, str]] = Counter()
+    plain = [
+        (word, tag, 1 if lemma == lemma.lower() else -1)
+        for (word, tag), lemma in lemmas.items()
+        if not _has_own_case(word)
+    ]
+    for word, tag, vote in plain:
+        votes[tag, ""] += vote * (word != word.lower())
+    for word, tag, vote in plain:
+        for suffix in _suffixes(word.lower())[1:] if votes[tag, ""] >= 0 else ():
+            votes[tag, suffix] += vote
+    return votes
+
+
+def _suffixes(word: str) -> list[str]:
+    """Never the whole word: that "are" is "be" says nothing of "share"."""
+    return [word[len(word) - length :] for length in range(min(len(word), _LONGEST_SUFFIX + 1))]

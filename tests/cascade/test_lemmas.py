@@ -23,6 +23,25 @@ def test_rules_cover_unseen_words_and_the_list_irregular_ones():
     assert Lemmatizer.fit([])("Cats", "NNS") == "Cats"
 
 
+def test_a_word_that_is_replaced_whole_makes_no_rule():
+    seen = [(word, "VBP", "be") for word in ("are", "Are", "ARE")]
+    seen += [("walk", "VBP", "walk"), ("sing", "VBP", "sing"), ("Oslo", "NNP", "Oslo")]
+    seen += [(word, "NNP", "November") for word in ("Nov", "NOV", "nov")]
+    lemmatizer = Lemmatizer.fit([*seen, *SEEN])
+    assert lemmatizer("share", "VBP") == "share"
+    assert lemmatizer("Ivanov", "NNP") == "Ivanov"
+    assert lemmatizer("Nov", "NNP") == "November"
+
+
+def test_capitals_that_belong_to_a_word_stay():
+    seen = [(word, "JJ", word) for word in ("Italian", "Russian", "Indian", "Asian")]
+    seen += [(word.title(), "JJ", word) for word in ("red", "old", "big", "thin", "open")]
+    lemmatizer = Lemmatizer.fit(seen)
+    words = ["Peruvian", "Green", "GREEN", "anti-NATO", "B12"]
+    found = [lemmatizer(word, "JJ") for word in words]
+    assert found == ["Peruvian", "green", "green", "anti-NATO", "B12"]
+
+
 WORDS = st.text("abABs", min_size=1, max_size=8)
 
 
