@@ -24,7 +24,7 @@ from ..search.lattice import Lattice
 from ..sentences import Sentence
 from . import store
 from .base import Component
-from .lessons import paired, read_blocks
+from .lessons import ParsedGold, completed, paired, read_blocks
 from .visits import note_visit
 
 
@@ -93,21 +93,27 @@ class IncrementalLabeler(LatticeReader):
         rolesets: Union[str, Path, None] = None,  # noqa: UP007
         vectors: Union[str, Path, None] = None,  # noqa: UP007
         blocks: Sequence[str] = (),
+        understood_subjects: bool = False,
     ) -> None:
         """Fit the classifiers, on gold trees and on the parses that the examples start from.
 
         `blocks` are folders of more parsed sentences, which are learnt from once, beforehand.
+        `understood_subjects` adds those of English gerunds to the annotation: see docs/roles.md.
         """
+        known = Rolesets.load(rolesets)
+
+        def lessons(sentences: Iterable[ParsedGold]) -> Iterable[ParsedGold]:
+            return completed(sentences, known) if understood_subjects else sentences
 
         def more() -> Iterator[list[tuple[Sentence, Lattice]]]:
             for block in read_blocks(blocks):
                 yield [
                     (_without_tree(gold), parse.require_lattice())
-                    for gold, parse in block
+                    for gold, parse in lessons(block)
                     if parse and gold.frames is not None
                 ]
 
-        pairs = gold_and_parsed(get_examples())
+        pairs = with_gold_trees(lessons(paired(get_examples())))
         pairs = [(gold, parse) for gold, parse in pairs if gold.frames is not None]
         if not any(frame.args for gold, _ in pairs for frame in gold.frames or ()):
             if self.keeps_shipped_weights(get_examples):
@@ -117,7 +123,7 @@ class IncrementalLabeler(LatticeReader):
             [gold for gold, _ in pairs],
             [parse for _, parse in pairs],
             HeadRules.load(head_rules),
-            Rolesets.load(rolesets),
+            known,
             cluster_vectors(vectors),
             more,
         )
@@ -153,9 +159,13 @@ def parsed_sentences(doc: Doc, needed_by: str) -> list[store.Stored]:
 
 def gold_and_parsed(examples: Iterable[Example]) -> list[tuple[Sentence, Lattice | None]]:
     """Each sentence that has a gold tree, and the lattice that its prediction starts from."""
+    return with_gold_trees(paired(examples))
+
+
+def with_gold_trees(sentences: Iterable[ParsedGold]) -> list[tuple[Sentence, Lattice | None]]:
     return [
         (gold.to_sentence(), parse.lattice if parse else None)
-        for gold, parse in paired(examples)
+        for gold, parse in sentences
         if "tree" in gold.record
     ]
 

@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 from spacy.training import Example
 
-from ..analysis import Analysis
+from ..analysis import Analysis, frame_entries
+from ..english.control import with_understood_subjects
 from ..errors import InputError
+from ..propbank.rolesets import Rolesets
+from ..sentences import Sentence
 from ..storage import pack, unpack
 from . import store
 
@@ -28,6 +31,15 @@ def paired(examples: Iterable[Example]) -> Iterator[ParsedGold]:
         parses = {tuple(a.words): a for a in store.analyses(example.predicted)}
         for gold in store.analyses(example.reference):
             yield ParsedGold(gold, parses.get(tuple(gold.words)))
+
+
+def completed(sentences: Iterable[ParsedGold], rolesets: Rolesets) -> Iterator[ParsedGold]:
+    """With the understood subjects that the annotation leaves out."""
+    for gold, parse in sentences:
+        layers = Sentence(gold.words, gold.tags, None, gold.frames, None, gold.heads, gold.deps)
+        if frames := with_understood_subjects(layers, rolesets):
+            gold = gold.extended(frame_entries(frames))
+        yield ParsedGold(gold, parse)
 
 
 def write_block(path: Path, sentences: Iterable[ParsedGold]) -> None:

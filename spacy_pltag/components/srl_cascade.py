@@ -19,7 +19,7 @@ from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from . import store
 from .base import Component
-from .lessons import paired, read_blocks
+from .lessons import ParsedGold, completed, paired, read_blocks
 from .mst_parser import plain_tree, training_cases
 
 MODES = ("fallback", "only")
@@ -98,16 +98,22 @@ class SRLCascade(Component):
         rolesets: Union[str, Path, None] = None,  # noqa: UP007
         folds: int = 2,
         blocks: Sequence[str] = (),
+        understood_subjects: bool = False,
     ) -> None:
         """Fit the classifiers on dependencies from `folds` parsers, each blind to its own fold.
 
         `blocks` are folders of more sentences, which are learnt from once, beforehand, as the
-        pipeline's own `mst_parser` parses them.
+        pipeline's own `mst_parser` parses them. `understood_subjects` is as for `isrl_labeler`.
         """
         from ..cascade.dependency_training import held_out_parses
         from ..cascade.role_training import fit_roles
 
-        cases = training_cases(paired(get_examples()))
+        known = Rolesets.load(rolesets)
+
+        def lessons(sentences: Iterable[ParsedGold]) -> Iterable[ParsedGold]:
+            return completed(sentences, known) if understood_subjects else sentences
+
+        cases = training_cases(lessons(paired(get_examples())))
         golds = [gold.frames for _, gold in cases]
         if not any(frame.args for frames in golds for frame in frames or ()):
             if self.keeps_shipped_weights(get_examples):
@@ -117,7 +123,6 @@ class SRLCascade(Component):
             )
         if folds < 2:
             raise PipelineError(f"'{self.name}' needs 2 folds or more, not {folds}")
-        known = Rolesets.load(rolesets)
         parses = held_out_parses([case for case, _ in cases], folds)
         labelled = [
             [replace(parse, frames=frames) for parse in versions]
@@ -125,13 +130,14 @@ class SRLCascade(Component):
             if frames is not None
         ]
         golds_too = (gold for block in read_blocks(blocks) for gold, _ in block)
-        model = fit_roles(labelled, known, self._parsed_blocks(blocks), golds_too)
+        more = self._parsed_blocks(map(lessons, read_blocks(blocks)))
+        model = fit_roles(labelled, known, more, golds_too)
         # Storing rounds the weights, and the model must not change when it is saved.
         self.restore(model.to_dict())
         self.has_weights = True
 
-    def _parsed_blocks(self, folders: Sequence[str]) -> Iterator[list[Sentence]]:
-        for block in read_blocks(folders):
+    def _parsed_blocks(self, blocks: Iterable[Iterable[ParsedGold]]) -> Iterator[list[Sentence]]:
+        for block in blocks:
             if (parser := self.earlier("mst_parser", even_disabled=True)) is None:
                 raise PipelineError(f"'{self.name}' needs a trained 'mst_parser' to read blocks")
             yield [
