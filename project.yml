@@ -25,6 +25,7 @@ vars:
   work: .
   pipeline: spacy_pltag/models/en
   english_recipe: english
+  weak_recipe: weak
   processes: 2
   build: wheel
 
@@ -37,9 +38,9 @@ workflows:
   teach: [fetch, prepare, train-teacher, score-teacher, label, check-labels]
   teach-own: [read-own, train-own-teacher, label-own]
   # Measurements of the English pipeline, once `all` has run.
-  ablation: [ablate]
+  ablation: [ablate, ablate-weak]
   cascade: [cascade-tables]
-  reading: [reading-times, garden-paths]
+  reading: [reading-times, garden-paths, perplexity]
   benchmark: [train-peer, time]
   # One's own treebank.
   roles: [read-own, train-roles, evaluate-own, package-own]
@@ -143,6 +144,19 @@ commands:
         "${vars.work}/training/en/train.parsed.spacy" "${vars.work}/corpus/dev.spacy"
         "${vars.work}/corpus/test.spacy" "${vars.pipeline}" "${vars.work}/metrics/ablation"
 
+  - name: ablate-weak
+    help: Train a parser as weak as the paper's, and compare the paper's feature groups on it
+    script:
+      - >-
+        python -m spacy_pltag.training.stages roles "${vars.work}/corpus"
+        "${vars.work}/training/weak" "${vars.work}/training/weak/pipeline"
+        --recipe "${vars.weak_recipe}" --processes ${vars.processes}
+      - >-
+        python -m spacy_pltag.studies.ablation "${vars.work}/corpus/train.spacy"
+        "${vars.work}/training/weak/train.parsed.spacy" "${vars.work}/corpus/dev.spacy"
+        "${vars.work}/corpus/test.spacy" "${vars.work}/training/weak/pipeline"
+        "${vars.work}/metrics/ablation-weak" --paper-only
+
   - name: cascade-tables
     help: Score the cascade with and without relabelling and the ILP
     script:
@@ -182,6 +196,14 @@ commands:
       - >-
         python -m spacy_pltag.studies.garden_paths
         --model "${vars.pipeline}" --output "${vars.work}/metrics/garden_paths.json"
+
+  - name: perplexity
+    help: Score the parser as a language model, on text that it never saw
+    script:
+      - >-
+        python -m spacy_pltag.studies.language_modelling "${vars.work}/corpus/test.spacy"
+        "${vars.work}/corpus/naturalstories.spacy"
+        --model "${vars.pipeline}" --output "${vars.work}/metrics/perplexity.json"
 
   - name: score-empty-elements
     help: Cross-validate the restoring of empty elements on the Natural Stories trees

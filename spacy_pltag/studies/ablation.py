@@ -32,6 +32,11 @@ PAPER = {
     "TREE+PLTAG+SRL": ["tree", "pltag", "srl"],
     "TREE+PLTAG+SRL+LI": ["tree", "pltag", "srl", "labeler", "frames"],
 }
+WITH_AND_WITHOUT_ROLES = [
+    ("TREE+PLTAG", "TREE+PLTAG+SRL"),
+    ("TREE+PLTAG", "TREE+PLTAG+SRL+LI"),
+    (WITHOUT_ROLES, ALL),
+]
 JOINT_K, JOINT_ALPHAS = 16, (0.5, 0.6, 0.7, 0.8, 0.9)
 COLUMNS = {
     "bracket_p": "Precision",
@@ -88,41 +93,52 @@ def select_groups(beams: Any, dev: ParsedSplit) -> list[str]:
 
 
 def run_ablation(
-    nlp: Language, train: Corpus, dev: ParsedSplit, test: ParsedSplit
+    nlp: Language, train: Corpus, dev: ParsedSplit | None, test: ParsedSplit
 ) -> dict[str, Any]:
+    """Without `dev`, only the paper's systems, which need no choices made."""
     pairs = [(gold, parse) for gold, parse in gold_and_parsed(train(nlp)) if parse]
     model = test.labeler.role_model
     beams = collect_beams([gold for gold, _ in pairs], [parse for _, parse in pairs], model)
+    systems = {name: ["probability", *groups] for name, groups in PAPER.items()}
+    if dev is None:
+        return _results(_tallies(systems, beams, test))
     selected = select_groups(beams, dev)
-    systems = {name: ["probability", *groups] for name, groups in PAPER.items()} | {
+    systems |= {
         "Hindsight alone": ["probability", "hindsight"],
         "All but hindsight": [group for group in GROUPS if group != "hindsight"],
         WITHOUT_ROLES: [group for group in GROUPS if group not in ROLE_GROUPS],
         "Greedy selection": selected,
         ALL: list(GROUPS),
     }
-    tallies = {BASELINE: test.tally(test.parsed)}
-    for name, groups in tqdm(systems.items(), "Training and scoring", disable=None):
-        weights = train_reranker(beams, groups)
-        tallies[name] = test.tally(test.reranked(weights))
+    tallies = _tallies(systems, beams, test)
     test.reranker.prune = not test.reranker.prune
     other_mode = "pruning too" if test.reranker.prune else "reordering only"
-    tallies[f"{ALL}, {other_mode}"] = test.tally(test.reranked(weights))
+    tallies[f"{ALL}, {other_mode}"] = test.tally(test.reranked(test.reranker.weights))
 
     lists = dev.joint()
     alpha = max(JOINT_ALPHAS, key=lambda a: dev.bracket_f([joint_best(c, a) for c in lists]))
     best = (joint_best(candidates, alpha) for candidates in test.joint())
     joint = [Sentence(tree.words, tree.tags, tree, frames) for tree, frames, *_ in best]
     tallies[f"Joint ranking of {JOINT_K} trees"] = test.tally(joint)
-    comparisons = [("TREE+PLTAG", "TREE+PLTAG+SRL"), (WITHOUT_ROLES, ALL)]
+    return _results(tallies) | {"selected": selected, "alpha": alpha}
+
+
+def _tallies(systems: dict[str, list[str]], beams: Any, test: ParsedSplit) -> dict[str, Tallies]:
+    """The reranker is left with the last system's weights."""
+    return {BASELINE: test.tally(test.parsed)} | {
+        name: test.tally(test.reranked(train_reranker(beams, groups)))
+        for name, groups in tqdm(systems.items(), "Training and scoring", disable=None)
+    }
+
+
+def _results(tallies: dict[str, Tallies]) -> dict[str, Any]:
+    comparisons = [(a, b) for a, b in WITH_AND_WITHOUT_ROLES if b in tallies]
     return {
         "systems": {
             name: scores(counts) | {"p": p_values(tallies[BASELINE], counts)}
             for name, counts in tallies.items()
         },
         "roles_p": {f"{b} against {a}": p_values(tallies[a], tallies[b]) for a, b in comparisons},
-        "selected": selected,
-        "alpha": alpha,
     }
 
 
@@ -132,8 +148,9 @@ def as_table(results: dict[str, Any]) -> str:
         cells = [f"{100 * found[key]:.2f}" if key in found else "" for key in COLUMNS]
         rows.append([name, *cells, "" if name == BASELINE else f"{found['p']['bracket_f']:.4f}"])
     notes = [f"{name}: p = {p['bracket_f']:.4f}." for name, p in results["roles_p"].items()]
-    notes.append(f"Greedy selection chose {', '.join(results['selected'])}.")
-    notes.append(f"Joint ranking's alpha is {results['alpha']}.")
+    if "selected" in results:
+        notes.append(f"Greedy selection chose {', '.join(results['selected'])}.")
+        notes.append(f"Joint ranking's alpha is {results['alpha']}.")
     return "\n".join([*(f"| {' | '.join(row)} |" for row in rows), "", *notes, ""])
 
 
@@ -142,7 +159,7 @@ def plot(results: dict[str, Any], path: Path) -> None:
 
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
-    for name in [BASELINE, *PAPER, ALL]:
+    for name in filter(results["systems"].__contains__, [BASELINE, *PAPER, ALL]):
         curve = results["systems"][name]["incremental_f_by_length"]
         width = 2.2 if name in (BASELINE, ALL) else 1
         axes.plot(list(curve), [100 * f1 for f1 in curve.values()], label=name, linewidth=width)
@@ -162,14 +179,22 @@ _existing = click.Path(exists=True, path_type=Path)
 @click.argument("test", type=_existing)
 @click.argument("model", type=_existing)
 @click.argument("out_dir", type=click.Path(file_okay=False, path_type=Path))
+@click.option("--paper-only", is_flag=True, help="Only the systems of the paper's table.")
 def main(
-    train: Path, train_parsed: Path, dev: Path, test: Path, model: Path, out_dir: Path
+    train: Path,
+    train_parsed: Path,
+    dev: Path,
+    test: Path,
+    model: Path,
+    out_dir: Path,
+    paper_only: bool,
 ) -> None:
     import matplotlib  # noqa: F401 (better to miss it now than after the training)
 
     nlp = load(model)
     corpus = Corpus(train, parsed=train_parsed)
-    results = run_ablation(nlp, corpus, ParsedSplit(nlp, dev), ParsedSplit(nlp, test))
+    choosing = None if paper_only else ParsedSplit(nlp, dev)
+    results = run_ablation(nlp, corpus, choosing, ParsedSplit(nlp, test))
     out_dir.mkdir(parents=True, exist_ok=True)
     with atomic_path(out_dir / "ablation.json") as temporary:
         srsly.write_json(temporary, results)

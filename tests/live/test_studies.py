@@ -8,7 +8,7 @@ from scipy.stats import linregress
 
 from spacy_pltag import InputError
 from spacy_pltag.search.lattice import Measures
-from spacy_pltag.studies import garden_paths, reading_times
+from spacy_pltag.studies import garden_paths, language_modelling, reading_times
 
 
 def test_the_gain_of_one_predictor_follows_from_its_correlation():
@@ -86,3 +86,24 @@ def test_the_garden_path_command_compares_the_starred_word(tmp_path, nlp):
     pairs.write_text("\ncomma: no marks\n")
     with pytest.raises(InputError, match="line 2"):
         garden_paths.read_pairs(pairs)
+
+
+def test_perplexity_is_of_the_pipelines_own_surprisal(nlp):
+    tokens = nlp("The zorblax slept.")
+    found = language_modelling.score_text(nlp, [[token.text for token in tokens]])
+    assert found["perplexity"] == pytest.approx(2 ** np.mean([t._.surprisal for t in tokens]))
+    assert found["unknown"] == np.mean([t._.is_unknown for t in tokens[:-1]]) > 0
+
+
+def test_minimal_pairs_count_the_likelier_sentence(tmp_path, nlp, monkeypatch):
+    monkeypatch.setattr(language_modelling, "load", lambda model: nlp)
+    good, bad = "The dog is here.", "Here the is dog."
+    pairs = [(good, bad), (good, bad), (bad, good), (good, good)]
+    lines = [json.dumps({"sentence_good": a, "sentence_bad": b}) for a, b in pairs]
+    (tmp_path / "order.jsonl").write_text("\n".join(lines))
+    output = tmp_path / "scores.json"
+    CliRunner().invoke(language_modelling.main, [str(tmp_path), "--output", str(output)])
+    assert json.loads(output.read_text())["paradigms"] == {"order": 0.5}
+    (tmp_path / "order.jsonl").write_text(f'{lines[0]}\n{{"sentence_good": "Yes."}}\n')
+    result = CliRunner().invoke(language_modelling.main, [str(tmp_path)])
+    assert result.exit_code == 1 and "order.jsonl, line 2" in result.stderr

@@ -62,14 +62,16 @@ def test_training_again_makes_nothing_again(smoke, run_project, capfd):
 @pytest.mark.parametrize(
     ("name", "output"),
     [
-        ("ablation", "ablation"),
+        ("ablate", "ablation/ablation.md"),
+        ("ablate-weak", "ablation-weak/ablation.md"),
         ("cascade", "cascade.md"),
+        ("perplexity", "perplexity.json"),
         ("garden-paths", "garden_paths.json"),
         ("score-empty-elements", "empty_elements.json"),
     ],
 )
 def test_each_measurement_finds_what_all_left(smoke, run_project, name, output):
-    run_project(name, **SMOKE)
+    run_project(name, weak_recipe="weak,smoke", **SMOKE)
     assert (smoke / "metrics" / output).stat().st_size
 
 
