@@ -45,6 +45,9 @@ def local_runner(job: Job, processes: int) -> Iterator[Runner]:
         # Ctrl-C or a closed pipe should not wait for batches that nobody will read.
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
+        # One may have been writing a result. The pool would wait for the rest of it for as long as
+        # this end of the pipe is open, and it offers no public way to close that.
+        pool._result_queue._writer.close()  # type: ignore[attr-defined]
         raise
     finally:
         pool.shutdown(cancel_futures=True)
