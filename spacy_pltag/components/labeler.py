@@ -24,7 +24,7 @@ from ..search.lattice import Lattice
 from ..sentences import Sentence
 from . import store
 from .base import Component
-from .lessons import ParsedGold, completed, paired, read_blocks
+from .lessons import ParsedGold, completion, paired, read_blocks
 from .visits import note_visit
 
 
@@ -101,9 +101,7 @@ class IncrementalLabeler(LatticeReader):
         `understood_subjects` adds those of English gerunds to the annotation: see docs/roles.md.
         """
         known = Rolesets.load(rolesets)
-
-        def lessons(sentences: Iterable[ParsedGold]) -> Iterable[ParsedGold]:
-            return completed(sentences, known) if understood_subjects else sentences
+        lessons = completion(known, understood_subjects)
 
         def more() -> Iterator[list[tuple[Sentence, Lattice]]]:
             for block in read_blocks(blocks):

@@ -3,7 +3,8 @@
 Those that do not fit in memory are kept on disk in blocks, and read a block at a time.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,11 +34,18 @@ def paired(examples: Iterable[Example]) -> Iterator[ParsedGold]:
             yield ParsedGold(gold, parses.get(tuple(gold.words)))
 
 
-def completed(sentences: Iterable[ParsedGold], rolesets: Rolesets) -> Iterator[ParsedGold]:
-    """With the understood subjects that the annotation leaves out."""
+def completion(
+    rolesets: Rolesets, understood_subjects: bool
+) -> Callable[[Iterable[ParsedGold]], Iterator[ParsedGold]]:
+    """What gives sentences the understood subjects that their annotation leaves out, if asked."""
+    return partial(_completed, rolesets=rolesets) if understood_subjects else iter
+
+
+def _completed(sentences: Iterable[ParsedGold], rolesets: Rolesets) -> Iterator[ParsedGold]:
     for gold, parse in sentences:
         layers = Sentence(gold.words, gold.tags, None, gold.frames, None, gold.heads, gold.deps)
-        if frames := with_understood_subjects(layers, rolesets):
+        frames = with_understood_subjects(layers, rolesets)
+        if frames and frames != gold.frames:
             gold = gold.extended(frame_entries(frames))
         yield ParsedGold(gold, parse)
 

@@ -19,7 +19,7 @@ from ..propbank.rolesets import Rolesets
 from ..sentences import Sentence
 from . import store
 from .base import Component
-from .lessons import ParsedGold, completed, paired, read_blocks
+from .lessons import ParsedGold, completion, paired, read_blocks
 from .mst_parser import plain_tree, training_cases
 
 MODES = ("fallback", "only")
@@ -109,10 +109,7 @@ class SRLCascade(Component):
         from ..cascade.role_training import fit_roles
 
         known = Rolesets.load(rolesets)
-
-        def lessons(sentences: Iterable[ParsedGold]) -> Iterable[ParsedGold]:
-            return completed(sentences, known) if understood_subjects else sentences
-
+        lessons = completion(known, understood_subjects)
         cases = training_cases(lessons(paired(get_examples())))
         golds = [gold.frames for _, gold in cases]
         if not any(frame.args for frames in golds for frame in frames or ()):

@@ -36,7 +36,8 @@ def read_minimal_pairs(path: Path) -> Iterator[MinimalPair]:
         if not line.strip():
             continue
         try:
-            texts = [json.loads(line)[key] for key in _KEYS]
+            record = json.loads(line)
+            texts = [record[key] for key in _KEYS]
         except (ValueError, KeyError, TypeError):
             texts = [None]
         if not all(isinstance(text, str) and text.strip() for text in texts):
