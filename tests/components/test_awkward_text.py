@@ -65,6 +65,12 @@ def test_typography_does_not_change_the_tree(nlp, plain, other):
         ("The boys swam to the raft.", "swam", {"ARG0": "The boys"}),
         ("The robot glorped the boxes.", "glorped", {"ARG0": "The robot", "ARG1": "the boxes"}),
         ("The owners agreed to sell the farm.", "sell", {"ARG0": "The owners"}),
+        pytest.param(
+            "The cake that Lena made looked good.",
+            "made",
+            {"ARG1": "The cake", "ARG0": "Lena"},
+            marks=pytest.mark.xfail(reason="the shipped pipeline misses one role", strict=True),
+        ),
         ("The cake that Lena baked looked good.", "baked", {"ARG1": "The cake", "ARG0": "Lena"}),
     ],
 )

@@ -95,6 +95,12 @@ def test_an_auxiliary_gives_its_subject_up_to_the_main_verb(nlp):
             "review",
             {"ARG0": "their", "ARG1": "of the plan"},
         ),
+        pytest.param(
+            "(NP (NP (PRP$ their) (NN decision)) (PP (IN on) (NP (DT the) (NN plan))))",
+            "decision",
+            {"ARG0": "their", "ARG1": "on the plan"},
+            marks=pytest.mark.xfail(reason="the shipped labeller misses the ARG1", strict=True),
+        ),
     ],
 )
 def test_roles_reach_the_real_argument(nlp, text, predicate, expected):
