@@ -51,7 +51,10 @@ cdef class Choices:
     cdef const float[:, :] hidden
     cdef float[:, :] d_weights
     cdef float[:, :] d_hidden
-    cdef int width
+    cdef const float[:, ::1] vectors
+    cdef const float[:, :] queries
+    cdef float[:, :] d_queries
+    cdef int width, vector_width
     cdef float weight
     cdef vector[float] scores
 
@@ -60,9 +63,17 @@ cdef class Choices:
         self.hidden, self.d_hidden = hidden.value, hidden.gradient
         self.width, self.weight = self.weights.shape[1] - 1, weight
 
+    def describe(self, vectors, queries):
+        """Add to each score the product of the row's frozen vector and the example's query."""
+        self.vectors, self.queries, self.d_queries = vectors, queries.value, queries.gradient
+        self.vector_width = vectors.shape[1]
+
     cdef inline float score(self, int row, int example) noexcept nogil:
         cdef const float* weights = &self.weights[row, 0]
-        return dot(weights, &self.hidden[example, 0], self.width) + weights[self.width]
+        cdef float score = dot(weights, &self.hidden[example, 0], self.width) + weights[self.width]
+        if self.vector_width:
+            score += dot(&self.vectors[row, 0], &self.queries[example, 0], self.vector_width)
+        return score
 
     cdef inline void backprop(self, int row, int example, float d_score) noexcept nogil:
         if fabsf(d_score) > NEGLIGIBLE:
@@ -70,6 +81,10 @@ cdef class Choices:
             add_scaled(&self.d_hidden[example, 0], d_score, &self.weights[row, 0], self.width)
             add_scaled(&self.d_weights[row, 0], d_score, &self.hidden[example, 0], self.width)
             self.d_weights[row, self.width] += d_score
+            if self.vector_width:
+                add_scaled(
+                    &self.d_queries[example, 0], d_score, &self.vectors[row, 0], self.vector_width
+                )
 
     def range_loss(
         self, const int32_t[::1] starts, const int32_t[:] groups, const int32_t[:] targets,

@@ -38,6 +38,7 @@ Losses = dict[str, float]
 # The losses that do not choose the tree count for less, to leave the capacity to those that do.
 LOSS_WEIGHTS = dict.fromkeys(["templates", "clusters", "entries", "prior"], 0.3)
 WORD_DROPOUT = 1.0  # a word seen n times is hidden with probability 1 / (1 + n)
+_ENTRY_VECTOR_LENGTH = 2.0
 _PHRASE_ODDS = -6.0  # the log odds that any one span has any one label
 
 
@@ -51,6 +52,7 @@ class Network:
         widths = {"closing": self.layout.phrase_width, "final": self.layout.backward_width}
         self.looks = [look for look, width in widths.items() if width]
         self.action_parts = _action_parts(self.grammar)
+        self.entry_vectors = _entry_vectors(vectoriser, vectors)
         self.rules = vectoriser.transitions.rule_table
         self.outcome_events = vectoriser.transitions.outcome_events
 
@@ -67,6 +69,7 @@ class Network:
             "hindsight": (0.01, n_parts, layout.hindsight_width + 1),
             "clusters": (0.01, len(lexicon.cluster_tags), SMALL_WIDTH + 1),
             "entries": (0.01, len(lexicon.entry_words) + 1, SMALL_WIDTH + 1),
+            "entry_queries": (0.001, vector_width, SMALL_WIDTH),
             "templates": (0.01, len(self.grammar.templates.outcomes), SMALL_WIDTH + 1),
             "boundary": (0.05, 2, SMALL_WIDTH + 1),
         }
@@ -171,21 +174,23 @@ class Network:
             hidden = tape.rate / 3 + WORD_DROPOUT / (WORD_DROPOUT + counts)
             features[tape.random.random(len(counts)) < hidden, 0] = -1
             pieces[tape.random.random(len(pieces)) < tape.rate / 4] = -1
-        vectors = np.zeros((len(pieces), self.vectors.shape[1]), "f")
-        for column in pieces.T:
-            vectors[column >= 0] += self.vectors[column[column >= 0]] / 2
+        vectors = _word_vectors(self.vectors, pieces)
         embedded = tape.gather((tape["embeddings"], features))  # (rows, embed_width)
         projected = tape.linear(Variable(vectors), "projection")  # (rows, vector_width)
         return tape.linear(tape.dropout(tape.join(embedded, projected), 0.75), "word")
 
     def _next_word(self, tape: Tape, batch: Batch, inputs: Variable) -> Losses:
-        """P(cluster | tag) and P(word | cluster), from (events, SMALL_WIDTH)."""
+        """P(cluster | tag) and P(word | cluster), from (events, SMALL_WIDTH).
+
+        A word is also scored by its static vector, so a rare one is expected where its like are.
+        """
         hidden, lexicon = tape.activate(inputs), self.lexicon
-        ranges = {
-            "clusters": (lexicon.cluster_starts, batch.tags, batch.clusters),
-            "entries": (lexicon.entry_starts, batch.clusters, batch.entries),
+        clusters, entries = _choices(tape, "clusters", hidden), _choices(tape, "entries", hidden)
+        entries.describe(self.entry_vectors, tape.linear(hidden, "entry_queries"))
+        return {
+            "clusters": clusters.range_loss(lexicon.cluster_starts, batch.tags, batch.clusters),
+            "entries": entries.range_loss(lexicon.entry_starts, batch.clusters, batch.entries),
         }
-        return {name: _choices(tape, name, hidden).range_loss(*ranges[name]) for name in ranges}
 
     def _boundary(self, tape: Tape, batch: Batch, ahead: Variable, words: Variable) -> float:
         """Whether a word starts a new sentence. A first word has nothing to break from."""
@@ -263,6 +268,23 @@ class Network:
 
 def _choices(tape: Tape, name: str, hidden: Variable) -> Choices:
     return Choices(tape[name], hidden, LOSS_WEIGHTS.get(name, 1))
+
+
+def _word_vectors(table: Floats, pieces: Ints) -> Floats:
+    """The mean of each word's first and last piece. -1 stands for none."""
+    vectors = np.zeros((len(pieces), table.shape[1]), "f")
+    for column in pieces.T:
+        vectors[column >= 0] += table[column[column >= 0]] / 2
+    return vectors
+
+
+def _entry_vectors(vectoriser: Vectoriser, table: Floats) -> Floats:
+    """One for each row of the parameter `entries`, whose last is spare."""
+    lexicon = vectoriser.lexicon
+    ends = np.array([*map(vectoriser.pieces.ends, lexicon.words), (-1, -1)], np.int32)
+    vectors = _word_vectors(table, ends[np.append(lexicon.entry_words, -1)])
+    vectors *= _ENTRY_VECTOR_LENGTH / max(table.shape[1], 1) ** 0.5
+    return vectors
 
 
 def _action_parts(grammar: Grammar) -> Ints:

@@ -86,7 +86,7 @@ class Trainer:
 
     def scorer(self) -> Scorer:
         network: Network = self.model.attrs["network"]
-        weights = export_weights(parameters_of(self.model), network.vectors, network.action_parts)
+        weights = export_weights(parameters_of(self.model), network)
         return Scorer(network.grammar, network.lexicon, self.vectoriser.pieces, weights)
 
     def _initialize(self, vectoriser: Vectoriser, vectors: Floats) -> None:

@@ -1,36 +1,40 @@
 """The network's parameters in 8 bits a weight: the form that is saved and that the search uses."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .gradients import gather
 from .layout import CHOICES
-from .tape import Floats, Ints
+from .tape import Floats
+
+if TYPE_CHECKING:  # parsing needs none of the training code
+    from .network import Network
 
 Weights = dict[str, dict[str, NDArray[Any]]]
 
 _LOOKUP_LEVELS = 31  # six bits do for tables that are only looked up, and they compress better
 
 
-def export_weights(
-    parameters: Mapping[str, Floats], vectors: Floats, action_parts: Ints
-) -> Weights:
+def export_weights(parameters: Mapping[str, Floats], network: "Network") -> Weights:
     """Each matrix as integer `values`, a `scales` entry for each row, and `biases`."""
     weights = {}
     for name, rows in parameters.items():
         if name in ("actions", "hindsight"):
-            parts, rows = rows, np.zeros((len(action_parts), rows.shape[1]), "f")
-            gather(parts, action_parts, rows)
+            parts, rows = rows, np.zeros((len(network.action_parts), rows.shape[1]), "f")
+            gather(parts, network.action_parts, rows)
+        elif name == "entries":
+            rows = rows.copy()
+            rows[:, :-1] += network.entry_vectors @ parameters["entry_queries"]
         if name in CHOICES:
             weights[name] = quantise(rows[:, :-1], rows[:, -1])
         elif name == "projection":
-            weights["vectors"] = quantise(vectors @ rows.T, levels=_LOOKUP_LEVELS)
+            weights["vectors"] = quantise(network.vectors @ rows.T, levels=_LOOKUP_LEVELS)
         elif name == "embeddings":
             weights[name] = quantise(rows, levels=_LOOKUP_LEVELS)
-        elif not name.endswith("_bias"):
+        elif name != "entry_queries" and not name.endswith("_bias"):
             weights[name] = quantise(rows, parameters.get(f"{name}_bias"))
     return weights
 
@@ -40,6 +44,8 @@ def import_weights(parameters: Mapping[str, Floats], weights: Weights) -> None:
     for name, rows in parameters.items():
         if name == "projection":
             saved = np.eye(len(rows), dtype="f")
+        elif name == "entry_queries":
+            saved = rows[:0]  # `entries` has them in it
         elif name.endswith("_bias"):
             saved = weights[name.removesuffix("_bias")]["biases"]
         elif name in CHOICES:

@@ -73,7 +73,7 @@ class Student:
 
     def scorer(self) -> Scorer:
         network = self.network
-        weights = export_weights(self.parameters, network.vectors, network.action_parts)
+        weights = export_weights(self.parameters, network)
         return Scorer(network.grammar, network.lexicon, network.vectoriser.pieces, weights)
 
     def _step(self, step: int, pool: ThreadPoolExecutor) -> Losses:

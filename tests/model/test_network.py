@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
+from scipy.special import log_softmax
 from thinc.api import fix_random_seed
 
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.model import encoder, products
-from spacy_pltag.model.architecture import parser_network
+from spacy_pltag.model.architecture import parameters_of, parser_network
 from spacy_pltag.model.network import LOSS_WEIGHTS, Network
 from spacy_pltag.model.tape import Tape, Variable
 from spacy_pltag.model.trainer import Trainer
+from spacy_pltag.model.weights import as_floats
 
 
 @pytest.fixture(autouse=True)
@@ -78,3 +80,32 @@ def test_every_parameter_gradient_matches_finite_differences(sample, piece_vecto
         direction = gradient / np.linalg.norm(gradient) + noise / np.linalg.norm(noise)
         numeric = slope(loss, model.get_param(name), direction, 0.01)
         assert numeric == pytest.approx((gradient * direction).sum(), rel=0.05), name
+
+
+def test_saved_entries_hold_what_the_words_vectors_add(sample, piece_vectors):
+    fix_random_seed(0)
+    model = parser_network(2, *[32] * 7)
+    trainer = Trainer(model, HeadRules.load("english"), 0)
+    keyed = [((str(s.tree), False), s) for s in sample]
+    trainer.start(keyed, piece_vectors, 5)
+    batch = trainer.vectoriser.batch([trainer.number(key, None) for key, _ in keyed])
+    values, starts = parameters_of(model), trainer.vectoriser.lexicon.entry_starts
+    hidden = np.random.rand(len(batch.entries), values["entry_queries"].shape[1]).astype("f")
+
+    def losses():
+        tape = Tape({n: Variable(v) for n, v in values.items()}, 0, np.random.default_rng(0))
+        in_training = model.attrs["network"]._next_word(tape, batch, Variable(hidden))["entries"]
+        saved = trainer.scorer().weights["entries"]
+        scores = hidden @ as_floats(saved).T + saved["biases"]
+        as_saved = -sum(
+            log_softmax(row[starts[cluster] : starts[cluster + 1]])[entry - starts[cluster]]
+            for row, cluster, entry in zip(scores, batch.clusters, batch.entries)
+            if entry >= 0
+        )
+        return in_training, as_saved
+
+    values["entry_queries"][:] = 0
+    without = losses()[1]
+    values["entry_queries"][:] = np.random.randn(*values["entry_queries"].shape) * 0.3
+    in_training, as_saved = losses()
+    assert as_saved == pytest.approx(in_training, rel=0.01) and as_saved > 1.2 * without
