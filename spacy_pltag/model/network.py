@@ -20,6 +20,7 @@ from ..grammar.extraction import Grammar
 from ..grammar.templates import FIRST_PLACE, NO_SLOTS
 from . import encoder
 from .batches import Batch, Vectoriser
+from .gradients import gather
 from .layout import (
     HINDSIGHT,
     ILLEGAL,
@@ -273,8 +274,8 @@ def _choices(tape: Tape, name: str, hidden: Variable) -> Choices:
 def _word_vectors(table: Floats, pieces: Ints) -> Floats:
     """The mean of each word's first and last piece. -1 stands for none."""
     vectors = np.zeros((len(pieces), table.shape[1]), "f")
-    for column in pieces.T:
-        vectors[column >= 0] += table[column[column >= 0]] / 2
+    gather(table, pieces, vectors)
+    vectors /= 2
     return vectors
 
 
