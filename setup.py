@@ -54,6 +54,7 @@ setup(
         extensions,
         compiler_directives=DIRECTIVES,
         nthreads=workers,
+        cache="CYTHON_CACHE_DIR" in os.environ,
         shared_utility_qualified_name=SHARED,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},
