@@ -21,12 +21,12 @@ from .encoder import Encoder
 from .inventory import Inventory
 from .phrases import PhraseHead
 from .precision import fastest_precision
-from .quantisation import can_quantise, quantise
+from .quantisation import quantise
 from .senses import SenseHead, SenseVectors
 from .tagging import TaggingHead
 
 FORMAT = 1
-LABELLING_BATCH = 1500  # pieces
+LABELLING_BATCH = 750  # pieces
 # The fused attention kernels are slower on a CPU, most of all in the backward pass.
 _LOADING: dict[str, Any] = {"attn_implementation": "eager", "dtype": torch.float32}
 
@@ -83,8 +83,7 @@ class Teacher(nn.Module):
             load_model(teacher, folder / "teacher.safetensors")
         except (OSError, ValueError, KeyError, RuntimeError, SafetensorError) as error:
             raise ModelError(f"{folder}: holds no teacher that can be loaded ({error})") from None
-        if can_quantise():
-            quantise(teacher.encoder.transformer, lambda: teacher.annotate(inventory.samples))
+        quantise(teacher.encoder.transformer, lambda: teacher.annotate(inventory.samples))
         return teacher.eval()
 
     def loss(self, gold: Sequence[Sentence], treebanks: Sequence[int]) -> Tensor:

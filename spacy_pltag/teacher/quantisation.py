@@ -1,4 +1,4 @@
-"""8-bit products in a trained transformer, which save a quarter of the labelling time.
+"""8-bit products in a trained transformer, which make labelling faster.
 
 A few of a transformer's activations are far larger than the rest, so each input is first divided
 by a share of its usual size, which the weights take up (SmoothQuant; Xiao et al. 2023).
@@ -10,24 +10,45 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
+from .byte_products import ByteWeights, can_pack
 from .rounding import round_rows
 
 _MOVED = 0.5  # of an input's range, in logs, that goes to the weights
+_LEAST_VARIANCE = 0.1  # of the mean over all inputs
 
 
-def can_quantise() -> bool:
+def has_vnni() -> bool:
     """Without VNNI the products saturate, and without bfloat16 the rest is too slow."""
     checks = ("_is_vnni_supported", "_is_avx512_bf16_supported")
     is_able = all(getattr(torch.cpu, check, bool)() for check in checks)
     return is_able and hasattr(torch.ops.onednn, "qlinear_prepack")
 
 
-class ByteLinear(nn.Module):
-    """`sizes` has the largest value that each input took in a trial."""
+class InputRange:
+    """The values that each of a layer's inputs took in a trial."""
 
-    def __init__(self, layer: nn.Linear, sizes: Tensor):
+    def __init__(self) -> None:
+        self.count = 0
+        self.largest = self.mean = self._mean_square = torch.zeros(())
+
+    def add(self, rows: Tensor) -> None:
+        self.count += len(rows)
+        share = len(rows) / self.count
+        self.largest = torch.maximum(self.largest, rows.abs().amax(0))
+        self.mean = self.mean + share * (rows.mean(0) - self.mean)
+        self._mean_square = self._mean_square + share * (rows.square().mean(0) - self._mean_square)
+
+    @property
+    def variance(self) -> Tensor:
+        return (self._mean_square - self.mean.square()).clamp(0)
+
+
+class VnniLinear(nn.Module):
+    """Multiplies with oneDNN."""
+
+    def __init__(self, layer: nn.Linear, seen: InputRange):
         super().__init__()
-        weight = layer.weight.detach()
+        weight, sizes = layer.weight.detach(), seen.largest
         factors = sizes.clamp(1e-3) ** _MOVED / weight.abs().amax(0).clamp(1e-3) ** (1 - _MOVED)
         self.shrink, weight = (1 / factors).numpy(), weight * factors
         self.scales = weight.abs().amax(1).clamp(1e-8) / 127
@@ -49,20 +70,51 @@ class ByteLinear(nn.Module):
         )
 
 
+class Avx2Linear(nn.Module):
+    """Takes its inputs from their mean, and turns them, since it has fewer bits to spare."""
+
+    def __init__(self, layer: nn.Linear, seen: InputRange):
+        super().__init__()
+        weight, self.outputs = layer.weight.detach(), layer.out_features
+        # The floor is for inputs that the trial hardly moved.
+        spread = (seen.variance + _LEAST_VARIANCE * seen.variance.mean() + 1e-12).sqrt()
+        factors = spread**_MOVED / weight.square().mean(0).sqrt().clamp(1e-4) ** (1 - _MOVED)
+        # With random signs, no pattern in the inputs lines up with the transform's.
+        factors *= (
+            2 * torch.randint(2, factors.shape, generator=torch.Generator().manual_seed(0)) - 1
+        )
+        parts = weight * factors, layer.bias.detach() + weight @ seen.mean, seen.mean, 1 / factors
+        self.packed = ByteWeights(*(part.numpy() for part in parts))
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        rows = inputs.float().flatten(0, -2).contiguous()
+        outputs = torch.empty(len(rows), self.outputs)
+        self.packed.apply(rows.numpy(), outputs.numpy())
+        return outputs.view(*inputs.shape[:-1], -1)
+
+
+def byte_layer(layer: nn.Module) -> type[VnniLinear | Avx2Linear] | None:
+    """What can take its place on this processor."""
+    if not isinstance(layer, nn.Linear) or layer.bias is None:
+        return None
+    return VnniLinear if has_vnni() else Avx2Linear if can_pack(*layer.weight.shape) else None
+
+
 def quantise(transformer: nn.Module, trial: Callable[[], Any]) -> None:
     """Replace the linear layers that `trial` runs. The transformer cannot be saved afterwards."""
-    sizes: dict[nn.Module, Tensor] = {}
+    kinds = {layer: kind for layer in transformer.modules() if (kind := byte_layer(layer))}
+    if not kinds:
+        return
+    seen: dict[nn.Module, InputRange] = {}
 
     def note(layer: nn.Module, inputs: tuple[Tensor, ...]) -> None:
-        seen = inputs[0].flatten(0, -2).abs().amax(0).float()
-        sizes[layer] = torch.maximum(sizes.get(layer, seen), seen)
+        seen.setdefault(layer, InputRange()).add(inputs[0].flatten(0, -2).float())
 
-    layers = [m for m in transformer.modules() if isinstance(m, nn.Linear) and m.bias is not None]
-    hooks = [layer.register_forward_pre_hook(note) for layer in layers]
+    hooks = [layer.register_forward_pre_hook(note) for layer in kinds]
     trial()
     for hook in hooks:
         hook.remove()
     for parent in list(transformer.modules()):
         for name, child in parent.named_children():
-            if isinstance(child, nn.Linear) and child in sizes:
-                setattr(parent, name, ByteLinear(child, sizes[child]))
+            if isinstance(child, nn.Linear) and child in seen:
+                setattr(parent, name, kinds[child](child, seen[child]))

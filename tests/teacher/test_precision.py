@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_pltag.model import products
+from spacy_pltag.teacher.byte_products import ByteWeights
 
 pytestmark = pytest.mark.skipif(not products.IS_SUPPORTED, reason="needs AVX2, and GCC or Clang")
 sides = st.integers(1, 70)
@@ -55,17 +56,51 @@ def test_a_linear_layer_and_its_gradients_are_nearly_the_same(torch, monkeypatch
         assert 0 < (found - exact).norm() < 1e-3 * exact.norm()
 
 
-def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch):
-    from spacy_pltag.teacher.quantisation import ByteLinear, can_quantise, quantise
+@pytest.mark.parametrize("vnni", [False, True])
+def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch, vnni, monkeypatch):
+    from spacy_pltag.teacher.quantisation import has_vnni, quantise
 
-    if not can_quantise():
+    if not vnni:
+        monkeypatch.setattr("spacy_pltag.teacher.quantisation.has_vnni", bool)
+    elif not has_vnni():
         pytest.skip("needs a processor with VNNI and bfloat16")
     torch.manual_seed(0)
-    layers, inputs = torch.nn.Sequential(torch.nn.Linear(96, 40)), torch.randn(3, 20, 96)
+    layers, inputs = torch.nn.Sequential(torch.nn.Linear(192, 64)), torch.randn(3, 20, 192)
     inputs[..., 7] *= 300
     with torch.no_grad():
         layers[0].weight[:, 7] /= 300
         expected = layers(inputs)
         quantise(layers, lambda: layers(inputs))
-        assert isinstance(layers[0], ByteLinear)
+        assert type(layers[0]).__name__ == ("VnniLinear" if vnni else "Avx2Linear")
         assert (layers(inputs) - expected).std() < 0.03 * expected.std()
+
+
+def multiplied_in_bytes(rows, weights):
+    zeros, out = np.zeros(rows.shape[1], "f"), np.empty((len(rows), len(weights)), "f")
+    ByteWeights(weights, np.zeros(len(weights), "f"), zeros, zeros + 1).apply(rows, out)
+    return out
+
+
+@given(st.integers(0, 20), st.integers(1, 3), st.integers(1, 50), st.integers(0, 99))
+def test_byte_products_are_near_the_exact_ones(count, panels, blocks, seed):
+    random = np.random.default_rng(seed)
+    rows = random.standard_t(3, (count, 64 * blocks)).astype("f")
+    weights = random.standard_t(3, (32 * panels, 64 * blocks)).astype("f")
+    sizes = np.outer(np.linalg.norm(rows, axis=1), np.linalg.norm(weights, axis=1))
+    errors = multiplied_in_bytes(rows, weights) - rows @ weights.T
+    assert (abs(errors) < 0.3 * sizes / (64 * blocks) ** 0.5).all()
+
+
+@pytest.mark.parametrize("length", [64, 768, 4096])
+def test_byte_products_of_parallel_vectors_do_not_overflow(length):
+    shapes = [np.ones(length), np.eye(length)[0], np.random.default_rng(0).normal(size=length)]
+    vectors = np.array([sign * v / np.linalg.norm(v) for v in shapes for sign in (1, -1)], "f")
+    weights = np.concatenate([vectors, np.zeros((26, length), "f")])
+    assert multiplied_in_bytes(weights, weights) == pytest.approx(weights @ weights.T, abs=0.05)
+
+
+def test_byte_weights_refuse_shapes_that_do_not_fit():
+    with pytest.raises(ValueError, match="64 n inputs"):
+        multiplied_in_bytes(np.ones((1, 60), "f"), np.ones((32, 60), "f"))
+    with pytest.raises(ValueError, match="do not fit"):
+        multiplied_in_bytes(np.ones((1, 128), "f"), np.ones((32, 64), "f"))

@@ -53,7 +53,7 @@ def test_any_words_get_every_layer(teacher):
 
 def test_an_interrupted_run_ends_with_the_same_weights(teach, tmp_path, monkeypatch):
     monkeypatch.setattr("spacy_pltag.teacher.trainer.CHECKPOINT_SECONDS", 0)
-    monkeypatch.setattr("spacy_pltag.teacher.model.can_quantise", bool)  # which hides weights
+    monkeypatch.setattr("spacy_pltag.teacher.model.quantise", lambda *_: None)  # it hides weights
     whole = teach(tmp_path / "whole", epochs=2, variants=True).state_dict()
     epochs = []
 
