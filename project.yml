@@ -114,11 +114,12 @@ commands:
         --encoder "${vars.encoder}" --processes ${vars.processes}
 
   - name: score-teacher
-    help: Score the teacher on the test set and on CRAFT's dev files
+    help: Score the teacher on the test set, CRAFT's dev files and Natural Stories
     script:
       - >-
         python -m spacy_pltag.training.teach score "${vars.work}/training/teacher"
         "${vars.work}/corpus/test.spacy" "${vars.work}/corpus/craft-dev.spacy"
+        "${vars.work}/corpus/naturalstories.spacy"
         --output "${vars.work}/metrics/teacher.json" --processes ${vars.processes}
 
   - name: label
