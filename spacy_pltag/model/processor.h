@@ -13,6 +13,7 @@
 
 #if defined(__x86_64__) || defined(_M_X64)
 #define PLTAG_X86
+#define PLTAG_FMA PLTAG_TARGET("avx2,fma")
 #ifdef _MSC_VER
 #include <intrin.h>
 #else

@@ -9,6 +9,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "processor.h"
+
 namespace products {
 
 // `count` vectors of `length` floats. One of the two steps is 1.
@@ -21,7 +23,6 @@ struct Vectors {
 }
 #include <immintrin.h>
 namespace products {
-#define AVX2 __attribute__((target("avx2,fma")))
 
 constexpr int ROWS = 6, COLUMNS = 16;  // twelve registers of sums
 constexpr float LENGTH = 32000;
@@ -31,7 +32,7 @@ inline bool is_supported() {
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 }
 
-AVX2 inline void measure(const Vectors& v, float* __restrict lengths) {
+PLTAG_FMA inline void measure(const Vectors& v, float* __restrict lengths) {
     if (v.element_step == 1) {
         for (ptrdiff_t i = 0; i < v.count; i++) {
             const float* x = v.data + i * v.vector_step;
@@ -52,9 +53,9 @@ AVX2 inline void measure(const Vectors& v, float* __restrict lengths) {
     for (ptrdiff_t i = 0; i < v.count; i++) lengths[i] = std::sqrt(lengths[i]) + 1e-17f;
 }
 
-AVX2 inline int32_t rounded(float x) { return int32_t(x + 32768.5f) - 32768; }
+PLTAG_FMA inline int32_t rounded(float x) { return int32_t(x + 32768.5f) - 32768; }
 
-AVX2 inline uint32_t pair(float low, float high) {
+PLTAG_FMA inline uint32_t pair(float low, float high) {
     return (rounded(low) & 0xFFFF) | uint32_t(rounded(high)) << 16;
 }
 
@@ -65,7 +66,7 @@ struct Panels {
     std::vector<uint32_t> data, line;
     std::vector<float> units, scales;
 
-    AVX2 void fill(const Vectors& v) {
+    PLTAG_FMA void fill(const Vectors& v) {
         count = v.count, pairs = (v.length + 1) / 2;
         const ptrdiff_t padded = (count + WIDTH - 1) / WIDTH * WIDTH;
         data.resize(padded * pairs);
@@ -76,7 +77,7 @@ struct Panels {
         v.element_step == 1 ? fill_by_vector(v) : fill_by_element(v, padded);
     }
 
-    AVX2 void fill_by_vector(const Vectors& v) {
+    PLTAG_FMA void fill_by_vector(const Vectors& v) {
         uint32_t* __restrict found = line.data();
         const ptrdiff_t whole = v.length / 2, n = pairs;
         for (ptrdiff_t i = 0; i < count; i++) {
@@ -88,7 +89,7 @@ struct Panels {
         }
     }
 
-    AVX2 void fill_by_element(const Vectors& v, ptrdiff_t padded) {
+    PLTAG_FMA void fill_by_element(const Vectors& v, ptrdiff_t padded) {
         uint32_t* __restrict found = line.data();
         const float* by = scales.data();
         for (ptrdiff_t k = 0; k < pairs; k++) {
@@ -103,31 +104,37 @@ struct Panels {
     }
 };
 
-AVX2 inline void add_product(__m256i& sum, __m256i a, __m256i b) {
-    sum = _mm256_add_epi32(sum, _mm256_madd_epi16(a, b));
-    asm("" : "+x"(sum));  // or the compiler reorders the sums and runs out of registers
-}
-
-AVX2 __attribute__((noinline)) inline void multiply_panels(
-    const uint32_t* a, const uint32_t* b, ptrdiff_t pairs, int32_t* out
+// Add the products of a panel of ROWS vectors and a panel two registers wide, and move past both.
+template <__m256i (*add_product)(__m256i, __m256i, __m256i)>
+PLTAG_FMA PLTAG_INLINE void add_panels(
+    const uint32_t*& a, const __m256i*& b, ptrdiff_t pairs, __m256i (&sums)[2 * ROWS]
 ) {
-    __m256i sums[2 * ROWS] = {};
-    for (const uint32_t* end = a + pairs * ROWS; a < end; a += ROWS, b += COLUMNS) {
-        const __m256i low = _mm256_loadu_si256((const __m256i*)b);
-        const __m256i high = _mm256_loadu_si256((const __m256i*)b + 1);
-#pragma GCC unroll 6
-        for (int i = 0; i < ROWS; i++) {
-            const __m256i x = _mm256_set1_epi32(a[i]);
-            add_product(sums[2 * i], x, low);
-            add_product(sums[2 * i + 1], x, high);
+    for (const uint32_t* end = a + pairs * ROWS; a < end; a += ROWS, b += 2) {
+        const __m256i halves[2] = {_mm256_loadu_si256(b), _mm256_loadu_si256(b + 1)};
+#pragma GCC unroll 12
+        for (int i = 0; i < 2 * ROWS; i++) {
+            __m256i sum = add_product(sums[i], _mm256_set1_epi32(a[i / 2]), halves[i % 2]);
+            asm("" : "+x"(sum));  // or the compiler reorders the sums and runs out of registers
+            sums[i] = sum;
         }
     }
+}
+
+PLTAG_FMA inline __m256i add_product(__m256i sum, __m256i a, __m256i b) {
+    return _mm256_add_epi32(sum, _mm256_madd_epi16(a, b));
+}
+
+PLTAG_FMA __attribute__((noinline)) inline void multiply_panels(
+    const uint32_t* a, const __m256i* b, ptrdiff_t pairs, int32_t* out
+) {
+    __m256i sums[2 * ROWS] = {};
+    add_panels<add_product>(a, b, pairs, sums);
 #pragma GCC unroll 12
     for (int i = 0; i < 2 * ROWS; i++) _mm256_storeu_si256((__m256i*)out + i, sums[i]);
 }
 
 // out[i * step + j] = bias[j] + the dot product of left's vector i and right's vector j.
-AVX2 inline void multiply(
+PLTAG_FMA inline void multiply(
     const Vectors& left, const Vectors& right, const float* bias, float* out, ptrdiff_t step
 ) {
     thread_local Panels<ROWS> a;
@@ -139,7 +146,7 @@ AVX2 inline void multiply(
     for (ptrdiff_t first = 0; first < b.count; first += block)
         for (ptrdiff_t i = 0; i < a.count; i += ROWS)
             for (ptrdiff_t j = first; j < std::min(first + block, b.count); j += COLUMNS) {
-                multiply_panels(&a.data[i * n], &b.data[j * n], n, sums);
+                multiply_panels(&a.data[i * n], (const __m256i*)&b.data[j * n], n, sums);
                 const int columns = std::min<ptrdiff_t>(COLUMNS, b.count - j);
                 for (int r = 0; r < std::min<ptrdiff_t>(ROWS, a.count - i); r++) {
                     float* __restrict row = out + (i + r) * step + j;
@@ -150,7 +157,6 @@ AVX2 inline void multiply(
             }
 }
 
-#undef AVX2
 #else
 inline bool is_supported() { return false; }
 inline void multiply(const Vectors&, const Vectors&, const float*, float*, ptrdiff_t) {}

@@ -11,9 +11,11 @@
 #include <cstdint>
 #include <vector>
 
+#include "../model/products.h"
+
 namespace byte_products {
 
-constexpr int BLOCK = 64, ROWS = 6, COLUMNS = 32;  // twelve registers of sums
+constexpr int BLOCK = 64, COLUMNS = 32;
 
 // Rounding adds 4 at most to a block's length, and 160 * 200 fits in 16 bits.
 // So do two products of a weight and an input that has ZERO added, as the instruction needs.
@@ -30,13 +32,10 @@ struct Weights {
 };
 
 #if defined(__GNUC__) && defined(__x86_64__)
-}
-#include <immintrin.h>
-namespace byte_products {
-#define AVX2 __attribute__((target("avx2,fma")))
+using products::CACHED_BYTES, products::ROWS;
 
 // As many stages as whole registers can do. Returns how much longer x is afterwards.
-AVX2 inline float turn(float* x, ptrdiff_t length) {
+PLTAG_FMA inline float turn(float* x, ptrdiff_t length) {
     float groups = 1;
     for (ptrdiff_t half = length / 2; half % 8 == 0; half /= 2, groups *= 2)
         for (ptrdiff_t start = 0; start < length; start += 2 * half)
@@ -48,7 +47,9 @@ AVX2 inline float turn(float* x, ptrdiff_t length) {
 }
 
 // Turn x and round it to bytes with ZERO added. Returns what one step of those stands for.
-AVX2 inline float round_turned(float* x, ptrdiff_t length, Limits limits, uint8_t* __restrict out) {
+PLTAG_FMA inline float round_turned(
+    float* x, ptrdiff_t length, Limits limits, uint8_t* __restrict out
+) {
     const float growth = turn(x, length);
     float longest = 1e-30f;
     __m256 largest = {};
@@ -68,7 +69,7 @@ AVX2 inline float round_turned(float* x, ptrdiff_t length, Limits limits, uint8_
 }
 
 // `count` is a multiple of COLUMNS, and `length` of BLOCK.
-AVX2 inline void pack(const float* rows, ptrdiff_t count, ptrdiff_t length, Weights& w) {
+PLTAG_FMA inline void pack(const float* rows, ptrdiff_t count, ptrdiff_t length, Weights& w) {
     w.count = count, w.length = length;
     while (BLOCK << w.shift < length) w.shift++;
     w.bytes.resize(count * length), w.units.resize(count);
@@ -87,13 +88,12 @@ AVX2 inline void pack(const float* rows, ptrdiff_t count, ptrdiff_t length, Weig
     }
 }
 
-AVX2 inline void add_product(__m256i& sum, __m256i inputs, __m256i weights) {
-    sum = _mm256_add_epi16(sum, _mm256_maddubs_epi16(inputs, weights));
-    asm("" : "+x"(sum));  // or the compiler reorders the sums and runs out of registers
+PLTAG_FMA inline __m256i add_product(__m256i sum, __m256i inputs, __m256i weights) {
+    return _mm256_add_epi16(sum, _mm256_maddubs_epi16(inputs, weights));
 }
 
 // `a` is [pair of elements][row], with each pair twice. Sums wrap around on the way.
-AVX2 __attribute__((noinline)) inline void multiply_panels(
+PLTAG_FMA __attribute__((noinline)) inline void multiply_panels(
     const uint32_t* a, const Weights& w, ptrdiff_t column, int16_t* out
 ) {
     auto b = (const __m256i*)&w.bytes[column * w.length];
@@ -104,15 +104,7 @@ AVX2 __attribute__((noinline)) inline void multiply_panels(
         __m256i sums[2 * ROWS];
 #pragma GCC unroll 12
         for (int i = 0; i < 2 * ROWS; i++) sums[i] = _mm256_loadu_si256(starts + i % 2);
-        for (const uint32_t* end = a + BLOCK / 2 * ROWS; a < end; a += ROWS, b += 2) {
-            const __m256i low = _mm256_loadu_si256(b), high = _mm256_loadu_si256(b + 1);
-#pragma GCC unroll 6
-            for (int i = 0; i < ROWS; i++) {
-                const __m256i x = _mm256_set1_epi32(a[i]);
-                add_product(sums[2 * i], x, low);
-                add_product(sums[2 * i + 1], x, high);
-            }
-        }
+        products::add_panels<add_product>(a, b, BLOCK / 2, sums);
 #pragma GCC unroll 12
         for (int i = 0; i < 2 * ROWS; i++) {
             __m256i *total = (__m256i*)out + i, part = _mm256_srai_epi16(sums[i], shift);
@@ -121,10 +113,8 @@ AVX2 __attribute__((noinline)) inline void multiply_panels(
     }
 }
 
-constexpr ptrdiff_t CACHED_BYTES = 200000;  // of weights, to stay in the second cache
-
 // out[i][j] = bias[j] + the dot product of (rows[i] - centre) * factors and weight vector j.
-AVX2 inline void multiply(
+PLTAG_FMA inline void multiply(
     const float* rows, ptrdiff_t count, const float* centre, const float* factors,
     const Weights& w, const float* bias, float* out
 ) {
@@ -154,7 +144,6 @@ AVX2 inline void multiply(
             }
 }
 
-#undef AVX2
 #else
 inline void pack(const float*, ptrdiff_t, ptrdiff_t, Weights&) {}
 inline void multiply(

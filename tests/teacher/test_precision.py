@@ -56,8 +56,8 @@ def test_a_linear_layer_and_its_gradients_are_nearly_the_same(torch, monkeypatch
         assert 0 < (found - exact).norm() < 1e-3 * exact.norm()
 
 
-@pytest.mark.parametrize("vnni", [False, True])
-def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch, vnni, monkeypatch):
+@pytest.mark.parametrize("vnni, shape", [(False, (192, 64)), (True, (96, 40))])
+def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch, vnni, shape, monkeypatch):
     from spacy_pltag.teacher.quantisation import has_vnni, quantise
 
     if not vnni:
@@ -65,7 +65,7 @@ def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch, vnni, monk
     elif not has_vnni():
         pytest.skip("needs a processor with VNNI and bfloat16")
     torch.manual_seed(0)
-    layers, inputs = torch.nn.Sequential(torch.nn.Linear(192, 64)), torch.randn(3, 20, 192)
+    layers, inputs = torch.nn.Sequential(torch.nn.Linear(*shape)), torch.randn(3, 20, shape[0])
     inputs[..., 7] *= 300
     with torch.no_grad():
         layers[0].weight[:, 7] /= 300
