@@ -8,7 +8,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # No fused multiply-add unless the code asks for it, so that every processor rounds alike.
-UNIX_FLAGS = ["-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math"]
+UNIX_FLAGS = ["-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno"]
 # These have the loops that must be vectorised. Elsewhere -O3 only takes longer to compile.
 NUMERIC = ("cascade", "model", "search", "teacher")
 DIRECTIVES = {

@@ -5,6 +5,7 @@
 // same bits, and a word's scores never depend on what else is in a batch.
 #pragma once
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 
@@ -136,6 +137,27 @@ PLTAG_KERNEL(float, dot, (const float* a, const float* b, int n), (a, b, n)) {
         for (int j = 0; j < 8; j++) lanes[j] += a[i + j] * b[i + j];
     for (; i < n; i++) lanes[0] += a[i] * b[i];
     return sum_lanes(lanes);
+}
+
+// Adds to `out` the dot products of x with some rows of a table, four at a time to share x's loads.
+PLTAG_KERNEL(void, add_dots,
+             (const float* table, std::ptrdiff_t step, const int* rows, int count, const float* x,
+              int n, float* out),
+             (table, step, rows, count, x, n, out)) {
+    int r = 0;
+    for (; n % 8 == 0 && r + 4 <= count; r += 4) {
+        const float *a = table + rows[r] * step, *b = table + rows[r + 1] * step;
+        const float *c = table + rows[r + 2] * step, *d = table + rows[r + 3] * step;
+        float lanes[4][8] = {};
+        for (int i = 0; i < n; i += 8)
+#pragma GCC unroll 1
+            for (int j = 0; j < 8; j++) {
+                lanes[0][j] += a[i + j] * x[i + j], lanes[1][j] += b[i + j] * x[i + j];
+                lanes[2][j] += c[i + j] * x[i + j], lanes[3][j] += d[i + j] * x[i + j];
+            }
+        for (int k = 0; k < 4; k++) out[r + k] += sum_lanes(lanes[k]);
+    }
+    for (; r < count; r++) out[r] += dot_plain(table + rows[r] * step, x, n);
 }
 
 PLTAG_KERNEL(void, add_scaled, (float* __restrict x, float scale, const float* __restrict y, int n),

@@ -14,5 +14,9 @@ cdef extern from "spacy_pltag/model/kernels.h" nogil:
     float largest(const float* x, int n)
     float exponentiate(const float* x, float shift, float* out, int n)
     float dot(const float* a, const float* b, int n)
+    void add_dots(
+        const float* table, Py_ssize_t step, const int* rows, int count, const float* x, int n,
+        float* out
+    )
     void add_scaled(float* x, float scale, const float* y, int n)
     void add_share(int16_t* x, int16_t share, const int16_t* row, int width)

@@ -4,7 +4,7 @@ from libc.math cimport expf, fabsf, log1pf, logf
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
-from .kernels cimport add_scaled, dot, exponentiate, largest
+from .kernels cimport add_dots, add_scaled, dot, exponentiate, largest
 from .matrices cimport ACTIVATION_ONE
 from .transitions cimport CLOSE, length_class
 
@@ -44,6 +44,17 @@ def cross_entropy(logits, const int32_t[:] targets, float weight=1):
     return loss
 
 
+cdef inline void score_rows(
+    const float[:, :] weights, vector[int]& rows, const float* hidden, vector[float]& scores
+) noexcept nogil:
+    """The last column of `weights` is a bias."""
+    cdef Py_ssize_t width = weights.shape[1] - 1, step = weights.strides[0] // sizeof(float)
+    scores.resize(rows.size())
+    for i in range(rows.size()):
+        scores[i] = weights[rows[i], width]
+    add_dots(&weights[0, 0], step, rows.data(), rows.size(), hidden, width, scores.data())
+
+
 cdef class Choices:
     """Rows of weights, the last column a bias, of which each row of `hidden` may take a few."""
 
@@ -56,7 +67,8 @@ cdef class Choices:
     cdef float[:, :] d_queries
     cdef int width, vector_width
     cdef float weight
-    cdef vector[float] scores
+    cdef vector[int] rows
+    cdef vector[float] row_scores, scores
 
     def __init__(self, weights, hidden, float weight=1):
         self.weights, self.d_weights = weights.value, weights.gradient
@@ -68,12 +80,14 @@ cdef class Choices:
         self.vectors, self.queries, self.d_queries = vectors, queries.value, queries.gradient
         self.vector_width = vectors.shape[1]
 
-    cdef inline float score(self, int row, int example) noexcept nogil:
-        cdef const float* weights = &self.weights[row, 0]
-        cdef float score = dot(weights, &self.hidden[example, 0], self.width) + weights[self.width]
+    cdef void score_rows(self, int example, vector[float]& scores) noexcept nogil:
+        """One score for each of `self.rows`."""
+        score_rows(self.weights, self.rows, &self.hidden[example, 0], scores)
         if self.vector_width:
-            score += dot(&self.vectors[row, 0], &self.queries[example, 0], self.vector_width)
-        return score
+            add_dots(
+                &self.vectors[0, 0], self.vector_width, self.rows.data(), self.rows.size(),
+                &self.queries[example, 0], self.vector_width, scores.data(),
+            )
 
     cdef inline void backprop(self, int row, int example, float d_score) noexcept nogil:
         if fabsf(d_score) > NEGLIGIBLE:
@@ -101,9 +115,10 @@ cdef class Choices:
                 if targets[i] < 0:
                     continue
                 first, end = starts[groups[i]], starts[groups[i] + 1]
-                self.scores.clear()
+                self.rows.clear()
                 for row in range(first, end):
-                    self.scores.push_back(self.score(row, i))
+                    self.rows.push_back(row)
+                self.score_rows(i, self.scores)
                 loss += to_probabilities(self.scores, targets[i] - first)
                 for row in range(first, end):
                     self.backprop(row, i, self.scores[row - first] - (row == targets[i]))
@@ -138,16 +153,24 @@ cdef class Choices:
                 below = 0
                 for site in range(site_starts[word], site_starts[word + 1]):
                     shared = below + KEY_SCALE * dot(&key[site, 0], &query[word, 0], n)
+                    self.rows.clear()
+                    for row in range(starts[groups[site]], starts[groups[site] + 1]):
+                        if not rules[row, 0] & ~offers[site]:
+                            self.rows.push_back(row)
+                    self.rows.push_back(closing)
+                    self.score_rows(site, self.row_scores)
+                    at = 0
                     for row in range(starts[groups[site]], starts[groups[site] + 1]):
                         if site - site_starts[word] == taken[word] and row == targets[word]:
                             target = self.scores.size()
-                        if rules[row, 0] & ~offers[site]:
+                        if row != self.rows[at]:
                             self.scores.push_back(ILLEGAL)
                         else:
                             self.scores.push_back(
-                                self.score(row, site) + shared + slot_scores[site, rules[row, 1]]
+                                self.row_scores[at] + shared + slot_scores[site, rules[row, 1]]
                             )
-                    below += self.score(closing, site) + slot_scores[site, <int>CLOSE]
+                            at += 1
+                    below += self.row_scores[at] + slot_scores[site, <int>CLOSE]
                 loss += to_probabilities(self.scores, target)
                 self.scores[target] -= 1
                 at, d_above = self.scores.size(), 0
@@ -180,7 +203,8 @@ def phrase_loss(weights, openings, closings, lengths, batch):
     cdef const int32_t[:] classes = batch.classes
     cdef int width = first.shape[1], n_events = first.shape[0], final = classes[n_events - 1]
     cdef int start, end, size, row, i, at = 0
-    cdef vector[float] scratch = vector[float](2 * width)
+    cdef vector[int] labels = range(rows.shape[0])
+    cdef vector[float] scores, scratch = vector[float](2 * width)
     cdef float* hidden = scratch.data()
     cdef float* d_hidden = hidden + width
     cdef float ceiling = 127.0 / ACTIVATION_ONE, score, error
@@ -195,13 +219,14 @@ def phrase_loss(weights, openings, closings, lengths, batch):
                 clipped_sum(
                     &first[start, 0], &after[end, 0], &sizes[size, 0], ceiling, hidden, width
                 )
+                score_rows(rows, labels, hidden, scores)
                 for row in range(rows.shape[0]):
                     is_gold = False
                     while at < gold.shape[0] and (
                         gold[at, 0] == start and gold[at, 1] == end and gold[at, 2] == row
                     ):
                         is_gold, at = True, at + 1
-                    score = dot(&rows[row, 0], hidden, width) + rows[row, width]
+                    score = scores[row]
                     if score < SURELY_NONE and not is_gold:
                         continue
                     error = 1 / (1 + expf(-score)) - is_gold
