@@ -1,9 +1,10 @@
-from libc.stdint cimport int8_t, int16_t, uint8_t
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t
 from libcpp.vector cimport vector
 
 cdef enum:
     SPARE_ROWS = 3  # `dot_rows` works four rows at a time
     CACHE_LINE = 64
+    LANES = 16
     TILE_ROWS = 48  # so many stay in the nearest cache
     # Seven bits hold a signed value from -1 to 1, or an activation from 0 to 8.
     SIGNED_ONE = 63
@@ -17,6 +18,11 @@ cdef cppclass Matrix:
     vector[float] biases
     int rows
     int width
+    # For `ShortSums` in dot_rows.h.
+    vector[int16_t] lane_starts
+    vector[int32_t] offsets
+    int zero
+    int limit  # 0 if they are not used
 
 
 cdef inline const int8_t* values_of(const Matrix& matrix) noexcept nogil:

@@ -8,8 +8,15 @@ import numpy as np
 from .kernels cimport exponentiate, kernel_name, largest, to_fixed
 
 cdef extern from "spacy_pltag/model/dot_rows.h" nogil:
-    void dot_rows(const int8_t* weights, int rows, int width, const uint8_t* x,
-                  const float* scales, const float* biases, float* out)
+    cdef struct ShortSums:
+        const int16_t* starts
+        const int32_t* offsets
+        int zero, limit
+
+    int prepare_short_sums(const int8_t* weights, int rows, int width, int zero, int16_t* starts,
+                           int32_t* offsets)
+    void dot_rows(const ShortSums& sums, const int8_t* weights, int rows, int width,
+                  const uint8_t* x, const float* scales, const float* biases, float* out)
 
 KERNEL = kernel_name().decode()
 
@@ -18,8 +25,13 @@ cdef void multiply(
     const Matrix& matrix, int first, int end, const uint8_t* x, float* out
 ) noexcept nogil:
     """Some rows' products with x. `out` needs room for SPARE_ROWS more."""
+    cdef ShortSums sums
+    sums.zero, sums.limit = matrix.zero, matrix.limit
+    if matrix.limit:
+        sums.starts = matrix.lane_starts.const_data() + first * LANES
+        sums.offsets = matrix.offsets.const_data() + first
     dot_rows(
-        values_of(matrix) + <size_t>first * matrix.width, end - first, matrix.width, x,
+        sums, values_of(matrix) + <size_t>first * matrix.width, end - first, matrix.width, x,
         matrix.scales.const_data() + first, matrix.biases.const_data() + first, out,
     )
 
@@ -52,6 +64,14 @@ cdef void load(Matrix& matrix, dict saved, float one=1, float zero=0, bint biase
         memcpy(<int8_t*>values_of(matrix), &flat[0], len(flat))
     assign_padded(matrix.scales, scales)
     assign_padded(matrix.biases, biases)
+    matrix.zero, matrix.limit = <int>zero, 0
+    if KERNEL == "avx2" and matrix.width > 64 and matrix.width % 32 == 0:
+        matrix.lane_starts.resize((matrix.rows + SPARE_ROWS) * LANES)
+        matrix.offsets.resize(matrix.rows + SPARE_ROWS)
+        matrix.limit = prepare_short_sums(
+            values_of(matrix), matrix.rows, matrix.width, matrix.zero, matrix.lane_starts.data(),
+            matrix.offsets.data(),
+        )
 
 
 cdef void assign_padded(vector[float]& target, values) except *:
