@@ -37,6 +37,7 @@ cdef void multiply_each(
     const Matrix& matrix, int first, int end, const uint8_t* x, int n, float* out, int stride
 ) noexcept nogil
 cdef void load(Matrix& matrix, dict saved, float one=*, float zero=*, bint biased=*) except *
+cdef void load_rows(Matrix& matrix, dict saved, float one=*, float zero=*, bint biased=*) except *
 cdef void load_fixed(vector[int16_t]& table, rows) except *
 cdef float normalise(float* scores, int n) noexcept nogil
 cdef float log_sum(const float* scores, int n, float* scratch) noexcept nogil

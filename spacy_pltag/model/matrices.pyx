@@ -50,8 +50,10 @@ cdef void multiply_each(
         row += tile
 
 
-cdef void load(Matrix& matrix, dict saved, float one=1, float zero=0, bint biased=True) except *:
-    """For inputs in which `zero` stands for 0 and `zero + one` for 1."""
+cdef void load_rows(
+    Matrix& matrix, dict saved, float one=1, float zero=0, bint biased=True
+) except *:
+    """All that a table needs whose rows are only looked up."""
     values = np.ascontiguousarray(saved["values"], np.int8)
     scales = saved["scales"].astype("d") / one
     biases = -zero * scales * values.sum(axis=1, dtype="i") if zero else 0 * scales
@@ -65,6 +67,11 @@ cdef void load(Matrix& matrix, dict saved, float one=1, float zero=0, bint biase
     assign_padded(matrix.scales, scales)
     assign_padded(matrix.biases, biases)
     matrix.zero, matrix.limit = <int>zero, 0
+
+
+cdef void load(Matrix& matrix, dict saved, float one=1, float zero=0, bint biased=True) except *:
+    """For products with inputs in which `zero` stands for 0 and `zero + one` for 1."""
+    load_rows(matrix, saved, one, zero, biased)
     if KERNEL == "avx2" and matrix.width > 64 and matrix.width % 32 == 0:
         matrix.lane_starts.resize((matrix.rows + SPARE_ROWS) * LANES)
         matrix.offsets.resize(matrix.rows + SPARE_ROWS)

@@ -5,8 +5,8 @@ from libc.stdint cimport int8_t
 
 from .kernels cimport activate, add_fixed, to_bytes, to_fixed
 from .matrices cimport (
-    ACTIVATION_ONE, SIGNED_ONE, SIGNED_ZERO, SPARE_ROWS, load, load_fixed, multiply, multiply_each,
-    values_of,
+    ACTIVATION_ONE, SIGNED_ONE, SIGNED_ZERO, SPARE_ROWS, load, load_fixed, load_rows, multiply,
+    multiply_each, values_of,
 )
 from .transitions cimport N_POSITIONS
 
@@ -60,8 +60,8 @@ cdef class Scorer:
         self.label_tags = [grammar.tag_ids.get(label, -1) for label in grammar.labels]
 
         self.encoder = SentenceEncoder(weights)
-        load(self.embeddings, weights["embeddings"])
-        load(self.vectors, weights["vectors"])
+        load_rows(self.embeddings, weights["embeddings"])
+        load_rows(self.vectors, weights["vectors"])
         load(self.word, weights["word"], 1, SIGNED_ZERO, False)
         self.word_biases = weights["word"]["biases"].tolist()
         load(self.state, weights["state"], self.encoder.one, SIGNED_ZERO)
