@@ -44,6 +44,8 @@ static bool multiplies_all_sizes(int width, int zero, bool equal) {
     for (int extreme = 0; extreme < 128; extreme++) {
         for (auto& input : x) input = zero + (extreme - zero) * (equal ? 9 : (int)draw() % 10) / 9;
         if (!multiplies_exactly(weights, rows, x, zero)) return false;
+        for (auto& input : x) input = (zero + draw() % (extreme + 1) - extreme / 2) % 128;
+        if (!multiplies_exactly(weights, rows, x, zero)) return false;
     }
     return true;
 }
