@@ -1,10 +1,6 @@
 """Matrix products in 16-bit integers. products.h has the method."""
 
 cdef extern from "spacy_pltag/model/products.h" namespace "products" nogil:
-    cdef struct Vectors:
-        const float* data
-        Py_ssize_t count, length, vector_step, element_step
-
     bint _is_supported "products::is_supported"()
     void _multiply "products::multiply"(
         Vectors left, Vectors right, const float* bias, float* out, Py_ssize_t step
@@ -24,15 +20,6 @@ def multiply(
         raise ValueError("the shapes do not fit, or are empty")
     if out.strides[1] != sizeof(float):
         raise ValueError("the rows of the result must be contiguous")
-    cdef Vectors a = _rows(left), b = _rows(right)
+    cdef Vectors a = rows_of(left), b = rows_of(right)
     with nogil:
         _multiply(a, b, &bias[0], &out[0, 0], out.strides[0] // sizeof(float))
-
-
-cdef Vectors _rows(const float[:, :] matrix) except *:
-    cdef Vectors rows
-    rows.data, rows.count, rows.length = &matrix[0, 0], matrix.shape[0], matrix.shape[1]
-    rows.vector_step, rows.element_step = matrix.strides[0] // 4, matrix.strides[1] // 4
-    if rows.vector_step != 1 and rows.element_step != 1:
-        raise ValueError("either the rows or the columns must be contiguous")
-    return rows

@@ -1,98 +1,98 @@
-// Products with fixed weights in bytes, summed in 16 bits: twice as many in a cycle of AVX2 as
-// model/products.h does.
-//
-// Both sides are first turned by one Hadamard transform, which keeps their product and spreads
-// large values over all elements (QuaRot; Ashkboos et al. 2024). Each is then scaled until its
-// longest block has a set length, so by the Cauchy-Schwarz inequality no block's sum overflows.
+// Matrix products in bytes, summed in 16 bits: twice as many in a cycle of AVX2 as
+// model/products.h does. byte_rounding.h says why no sum overflows.
 #pragma once
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
-#include <cstdint>
-#include <vector>
+#include <atomic>
+#include <memory>
+#include <thread>
 
-#include "../model/products.h"
+#include "byte_rounding.h"
 
 namespace byte_products {
 
-constexpr int BLOCK = 64, COLUMNS = 32;
-
-// Rounding adds 4 at most to a block's length, and 160 * 200 fits in 16 bits.
-// So do two products of a weight and an input that has ZERO added, as the instruction needs.
-struct Limits { float length, element; };
-constexpr Limits WEIGHTS = {156, 64}, INPUTS = {196, 127};
-constexpr int ZERO = 128;
+constexpr int COLUMNS = 32;
 
 struct Weights {
-    ptrdiff_t count = 0, length = 0;
+    ptrdiff_t count = 0, length = 0;  // the second in whole blocks
     int shift = 0;  // bits that a block's sum drops, so that the total fits in 16 too
     std::vector<int8_t> bytes;  // [panel][pair of elements][column][2]
     std::vector<uint16_t> starts;  // [panel][block][column]: takes ZERO's share back, and rounds
-    std::vector<float> units;
+    std::vector<float> units, bias;
 };
 
 #if defined(__GNUC__) && defined(__x86_64__)
 using products::CACHED_BYTES, products::ROWS;
 
-// As many stages as whole registers can do. Returns how much longer x is afterwards.
-PLTAG_FMA inline float turn(float* x, ptrdiff_t length) {
-    float groups = 1;
-    for (ptrdiff_t half = length / 2; half % 8 == 0; half /= 2, groups *= 2)
-        for (ptrdiff_t start = 0; start < length; start += 2 * half)
-            for (float *a = x + start, *end = a + half; a < end; a += 8) {
-                const __m256 first = _mm256_loadu_ps(a), second = _mm256_loadu_ps(a + half);
-                _mm256_storeu_ps(a, first + second), _mm256_storeu_ps(a + half, first - second);
-            }
-    return std::sqrt(groups);
+PLTAG_FMA PLTAG_INLINE void store_low_halves(__m256i values, void* out) {
+    values &= _mm256_set1_epi32(0xFFFF);
+    const __m128i low = _mm256_castsi256_si128(values), high = _mm256_extracti128_si256(values, 1);
+    _mm_storeu_si128((__m128i*)out, _mm_packus_epi32(low, high));
 }
 
-// Turn x and round it to bytes with ZERO added. Returns what one step of those stands for.
-PLTAG_FMA inline float round_turned(
-    float* x, ptrdiff_t length, Limits limits, uint8_t* __restrict out
-) {
-    const float growth = turn(x, length);
-    float longest = 1e-30f;
-    __m256 largest = {};
-    for (const float* block = x; block < x + length; block += BLOCK) {
-        __m256 s = {};
-        for (int k = 0; k < BLOCK; k += 8) {
-            const __m256 values = _mm256_loadu_ps(block + k), squares = values * values;
-            s += squares, largest = _mm256_max_ps(largest, squares);
-        }
-        longest = std::max(longest, s[0] + s[1] + (s[2] + s[3]) + (s[4] + s[5] + (s[6] + s[7])));
-    }
-    float step = std::sqrt(longest) / limits.length;
-    for (int k = 0; k < 8; k++) step = std::max(step, std::sqrt(largest[k]) / limits.element);
-    const float scale = 1 / step;
-    for (ptrdiff_t k = 0; k < length; k++) out[k] = int32_t(x[k] * scale + (ZERO + 0.5f));
-    return step / growth;
-}
-
-// `count` is a multiple of COLUMNS, and `length` of BLOCK.
-PLTAG_FMA inline void pack(const float* rows, ptrdiff_t count, ptrdiff_t length, Weights& w) {
-    w.count = count, w.length = length;
+PLTAG_FMA inline void pack(const Vectors& v, const float* bias, const Smoothing& by, Weights& w) {
+    const ptrdiff_t length = round_up(v.length, BLOCK), padded = round_up(v.count, COLUMNS);
+    w.count = v.count, w.length = length, w.shift = 0;
     while (BLOCK << w.shift < length) w.shift++;
-    w.bytes.resize(count * length), w.units.resize(count);
-    w.starts.assign(count * length / BLOCK, (1 << w.shift) / 2);
-    std::vector<float> row(length);
-    std::vector<uint8_t> rounded(length);
-    for (ptrdiff_t j = 0; j < count; j++) {
-        std::copy_n(rows + j * length, length, row.data());
-        w.units[j] = round_turned(row.data(), length, WEIGHTS, rounded.data()) * (1 << w.shift);
-        const ptrdiff_t column = j % COLUMNS, panel = (j - column) * length;
-        for (ptrdiff_t k = 0; k < length; k++) {
-            const int weight = rounded[k] - ZERO;
-            w.bytes[panel + (k / 2 * COLUMNS + column) * 2 + k % 2] = weight;
-            w.starts[panel / BLOCK + k / BLOCK * COLUMNS + column] -= ZERO * weight;
+    w.bytes.resize(padded * length), w.starts.resize(padded * length / BLOCK);
+    w.units.resize(padded), w.bias.resize(padded);
+    Reader reader(v, LANES);
+    for (ptrdiff_t first = 0; first < v.count; first += LANES) {
+        Lanes* lanes = reader.read(first);
+        __m256 sums[4] = {load_first(bias + first, v.count - first)};
+        for (ptrdiff_t k = 0; k < length; k += 4)
+            for (int i = 0; i < 4; i++) sums[i] += lanes[k + i].all * by.centre[k + i];
+        _mm256_storeu_ps(&w.bias[first], sums[0] + sums[1] + (sums[2] + sums[3]));
+
+        const Turned group(lanes, length, nullptr, by.weights.data(), WEIGHTS);
+        _mm256_storeu_ps(&w.units[first], group.units * float(1 << w.shift));
+        const ptrdiff_t column = first % COLUMNS, panel = (first - column) * length;
+        int8_t* bytes = &w.bytes[panel + 2 * column];
+        uint16_t* starts = &w.starts[panel / BLOCK + column];
+        for (ptrdiff_t block = 0; block < length; block += BLOCK, starts += COLUMNS) {
+            __m256i sum = {};
+            for (ptrdiff_t k = block; k < block + BLOCK; k += 2, bytes += 2 * COLUMNS) {
+                const __m256i a = group[k], b = group[k + 1];
+                sum = _mm256_add_epi32(sum, _mm256_add_epi32(a, b));
+                store_low_halves((a & _mm256_set1_epi32(0xFF)) | _mm256_slli_epi32(b, 8), bytes);
+            }
+            const __m256i share = _mm256_mullo_epi32(sum, _mm256_set1_epi32(ZERO));
+            const __m256i half = _mm256_set1_epi32((1 << w.shift) / 2);
+            store_low_halves(_mm256_sub_epi32(half, share), starts);
         }
     }
 }
+
+// The left side, in panels of ROWS. Each has room for the spare lanes of its last store.
+struct Inputs {
+    ptrdiff_t count, pairs, pitch;
+    std::unique_ptr<uint32_t[]> panels;  // [panel][pair of elements][row], with each pair twice
+    std::vector<float> units;  // [panel][lane]
+
+    explicit Inputs(const Vectors& v)
+        : count(v.count), pairs(round_up(v.length, BLOCK) / 2), pitch(pairs * ROWS + LANES),
+          panels(new uint32_t[(count / ROWS + 1) * pitch]), units((count / ROWS + 1) * LANES) {}
+
+    // `first` is a multiple of GROUPS * ROWS.
+    PLTAG_FMA void pack(Reader& reader, const Smoothing& by, ptrdiff_t first, ptrdiff_t end) {
+        for (const ptrdiff_t n = pairs; first < end; first += ROWS) {
+            Lanes* lanes = reader.read(first);
+            const Turned group(lanes, 2 * n, by.centre.data(), by.inputs.data(), INPUTS);
+            _mm256_storeu_ps(&units[first / ROWS * LANES], group.units);
+            uint32_t* out = &panels[first / ROWS * pitch];
+            for (ptrdiff_t k = 0; k < n; k++, out += ROWS) {
+                const __m256i high = _mm256_slli_epi32(group[2 * k + 1], 8);
+                __m256i pair = _mm256_add_epi32(group[2 * k], high);
+                pair = _mm256_add_epi32(pair, _mm256_set1_epi32(ZERO * 0x101));
+                _mm256_storeu_si256((__m256i*)out, pair | _mm256_slli_epi32(pair, 16));
+            }
+        }
+    }
+};
 
 PLTAG_FMA inline __m256i add_product(__m256i sum, __m256i inputs, __m256i weights) {
     return _mm256_add_epi16(sum, _mm256_maddubs_epi16(inputs, weights));
 }
 
-// `a` is [pair of elements][row], with each pair twice. Sums wrap around on the way.
+// Sums wrap around on the way.
 PLTAG_FMA __attribute__((noinline)) inline void multiply_panels(
     const uint32_t* a, const Weights& w, ptrdiff_t column, int16_t* out
 ) {
@@ -113,42 +113,70 @@ PLTAG_FMA __attribute__((noinline)) inline void multiply_panels(
     }
 }
 
-// out[i][j] = bias[j] + the dot product of (rows[i] - centre) * factors and weight vector j.
-PLTAG_FMA inline void multiply(
-    const float* rows, ptrdiff_t count, const float* centre, const float* factors,
-    const Weights& w, const float* bias, float* out
-) {
-    const ptrdiff_t length = w.length, pairs = length / 2;
-    thread_local std::vector<uint32_t> a;
-    a.resize(std::max<size_t>(a.size(), (count + ROWS) * pairs));
-    std::vector<float> row(length), units(count);
-    std::vector<uint16_t> rounded(pairs);
-    for (ptrdiff_t i = 0; i < count; i++, rows += length) {
-        for (ptrdiff_t k = 0; k < length; k++) row[k] = (rows[k] - centre[k]) * factors[k];
-        units[i] = round_turned(row.data(), length, INPUTS, (uint8_t*)rounded.data());
-        uint32_t* place = &a[i / ROWS * ROWS * pairs + i % ROWS];
-        for (ptrdiff_t k = 0; k < pairs; k++) place[k * ROWS] = rounded[k] * 0x10001u;
-    }
-    const ptrdiff_t share = COLUMNS * std::max<ptrdiff_t>(1, CACHED_BYTES / (length * COLUMNS));
+// out[i * step + j] = bias[j] + the dot product of input i and weight vector j.
+PLTAG_FMA inline void multiply(const Inputs& a, const Weights& w, float* out, ptrdiff_t step) {
+    const ptrdiff_t share = COLUMNS * std::max<ptrdiff_t>(1, CACHED_BYTES / (w.length * COLUMNS));
     alignas(32) int16_t sums[ROWS * COLUMNS];
     for (ptrdiff_t first = 0; first < w.count; first += share)
-        for (ptrdiff_t i = 0; i < count; i += ROWS)
+        for (ptrdiff_t i = 0, panel = 0; i < a.count; i += ROWS, panel++)
             for (ptrdiff_t j = first; j < std::min(first + share, w.count); j += COLUMNS) {
-                multiply_panels(&a[i * pairs], w, j, sums);
-                for (int r = 0; r < std::min<ptrdiff_t>(ROWS, count - i); r++) {
-                    float* __restrict found = out + (i + r) * w.count + j;
-                    const float unit = units[i + r], *steps = &w.units[j];
-                    for (int c = 0; c < COLUMNS; c++)
-                        found[c] = sums[r * COLUMNS + c] * unit * steps[c] + bias[j + c];
+                const int rows = std::min<ptrdiff_t>(ROWS, a.count - i);
+                const int columns = std::min<ptrdiff_t>(COLUMNS, w.count - j);
+                for (int r = 0; r < rows; r++)
+                    for (int c : {0, 16}) __builtin_prefetch(out + (i + r) * step + j + c, 1);
+                multiply_panels(&a.panels[panel * a.pitch], w, j, sums);
+                const float *units = &w.units[j], *bias = &w.bias[j];
+                for (int r = 0; r < rows; r++) {
+                    float* __restrict found = out + (i + r) * step + j;
+                    const float unit = a.units[panel * LANES + r];
+                    for (int c = 0; c < columns; c++)
+                        found[c] = sums[r * COLUMNS + c] * unit * units[c] + bias[c];
                 }
             }
 }
 
+inline void apply(const Vectors& v, const Smoothing& by, const Weights& w, float* out) {
+    Inputs inputs(v);
+    Reader reader(v, ROWS);
+    inputs.pack(reader, by, 0, v.count);
+    multiply(inputs, w, out, w.count);
+}
+
+// One product, for any number of threads to `work` on. The bits do not depend on who does what.
+class Product {
+    static constexpr ptrdiff_t ROW_SHARE = GROUPS * ROWS, COLUMN_SHARE = 2 * COLUMNS;
+    const Vectors left, right;
+    Inputs inputs;
+    std::atomic<ptrdiff_t> next_row{0}, packed_rows{0}, next_column{0};
+
+public:
+    Product(Vectors left, Vectors right) : left(left), right(right), inputs(left) {}
+
+    void work(const Smoothing& by, const float* bias, float* out) {
+        // Its memory is taken first, so that no thread fails while others wait for its rows.
+        Reader reader(left, ROWS);
+        for (ptrdiff_t i; (i = next_row.fetch_add(ROW_SHARE)) < left.count;) {
+            inputs.pack(reader, by, i, std::min(i + ROW_SHARE, left.count));
+            packed_rows += ROW_SHARE;
+        }
+        Weights weights;
+        for (ptrdiff_t j; (j = next_column.fetch_add(COLUMN_SHARE)) < right.count;) {
+            Vectors part = right;
+            part.data += j * part.vector_step, part.count = std::min(COLUMN_SHARE, part.count - j);
+            pack(part, bias + j, by, weights);
+            while (packed_rows < left.count) std::this_thread::yield();
+            multiply(inputs, weights, out + j, right.count);
+        }
+    }
+};
+
 #else
-inline void pack(const float*, ptrdiff_t, ptrdiff_t, Weights&) {}
-inline void multiply(
-    const float*, ptrdiff_t, const float*, const float*, const Weights&, const float*, float*
-) {}
+inline void pack(const Vectors&, const float*, const Smoothing&, Weights&) {}
+inline void apply(const Vectors&, const Smoothing&, const Weights&, float*) {}
+struct Product {
+    Product(Vectors, Vectors) {}
+    void work(const Smoothing&, const float*, float*) {}
+};
 #endif
 
 }  // namespace byte_products

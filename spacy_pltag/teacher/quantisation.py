@@ -10,7 +10,8 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from .byte_products import ByteWeights, can_pack
+from ..model.products import IS_SUPPORTED
+from .byte_products import ByteWeights
 from .rounding import round_rows
 
 _MOVED = 0.5  # of an input's range, in logs, that goes to the weights
@@ -22,6 +23,11 @@ def has_vnni() -> bool:
     checks = ("_is_vnni_supported", "_is_avx512_bf16_supported")
     is_able = all(getattr(torch.cpu, check, bool)() for check in checks)
     return is_able and hasattr(torch.ops.onednn, "qlinear_prepack")
+
+
+def floored_spread(variance: Any) -> Any:
+    """Each input's standard deviation, with a floor for those that a sample hardly moved."""
+    return (variance + _LEAST_VARIANCE * variance.mean() + 1e-12) ** 0.5
 
 
 class InputRange:
@@ -76,14 +82,9 @@ class Avx2Linear(nn.Module):
     def __init__(self, layer: nn.Linear, seen: InputRange):
         super().__init__()
         weight, self.outputs = layer.weight.detach(), layer.out_features
-        # The floor is for inputs that the trial hardly moved.
-        spread = (seen.variance + _LEAST_VARIANCE * seen.variance.mean() + 1e-12).sqrt()
+        spread = floored_spread(seen.variance)
         factors = spread**_MOVED / weight.square().mean(0).sqrt().clamp(1e-4) ** (1 - _MOVED)
-        # With random signs, no pattern in the inputs lines up with the transform's.
-        factors *= (
-            2 * torch.randint(2, factors.shape, generator=torch.Generator().manual_seed(0)) - 1
-        )
-        parts = weight * factors, layer.bias.detach() + weight @ seen.mean, seen.mean, 1 / factors
+        parts = weight, layer.bias.detach(), seen.mean, factors
         self.packed = ByteWeights(*(part.numpy() for part in parts))
 
     def forward(self, inputs: Tensor) -> Tensor:
@@ -97,7 +98,7 @@ def byte_layer(layer: nn.Module) -> type[VnniLinear | Avx2Linear] | None:
     """What can take its place on this processor."""
     if not isinstance(layer, nn.Linear) or layer.bias is None:
         return None
-    return VnniLinear if has_vnni() else Avx2Linear if can_pack(*layer.weight.shape) else None
+    return VnniLinear if has_vnni() else Avx2Linear if IS_SUPPORTED else None
 
 
 def quantise(transformer: nn.Module, trial: Callable[[], Any]) -> None:

@@ -1,10 +1,12 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_pltag.model import products
-from spacy_pltag.teacher.byte_products import ByteWeights
+from spacy_pltag.teacher.byte_products import ByteProduct, ByteWeights
 
 pytestmark = pytest.mark.skipif(not products.IS_SUPPORTED, reason="needs AVX2, and GCC or Clang")
 sides = st.integers(1, 70)
@@ -56,6 +58,41 @@ def test_a_linear_layer_and_its_gradients_are_nearly_the_same(torch, monkeypatch
         assert 0 < (found - exact).norm() < 1e-3 * exact.norm()
 
 
+def test_a_wide_layer_learns_in_bytes_despite_an_outlying_input(torch):
+    from spacy_pltag.teacher.precision import IntegerProducts
+
+    torch.manual_seed(0)
+    layer, inputs = torch.nn.Linear(300, 270), torch.randn(260, 300)
+    inputs[:, 7] += 100
+    layer.weight.data[:, 7] = 0
+    inputs.requires_grad_()
+    gradient = torch.randn(260, 270)
+
+    def results():
+        outputs = layer(inputs)
+        return outputs, *torch.autograd.grad(outputs, [inputs, layer.weight], gradient)
+
+    with IntegerProducts():
+        rounded = results()
+    for found, exact in zip(rounded, results()):
+        assert 0.003 * exact.norm() < (found - exact).norm() < 0.03 * exact.norm()
+
+
+def test_dropout_keeps_its_rate_its_mean_and_its_seed(torch):
+    from spacy_pltag.teacher.precision import IntegerProducts
+
+    dropout, ones = torch.nn.Dropout(0.15), torch.ones(301, 333, requires_grad=True)
+    with IntegerProducts():
+        torch.manual_seed(0)
+        first, second = dropout(ones), dropout(ones)
+        torch.manual_seed(0)
+        assert torch.equal(dropout(ones), first) and not torch.equal(first, second)
+        assert torch.equal(dropout.eval()(ones), ones)
+    assert (first == 0).float().mean().item() == pytest.approx(0.15, abs=0.005)
+    assert first.mean().item() == pytest.approx(1, abs=0.005)
+    assert torch.equal(torch.autograd.grad(first.sum(), ones)[0], first)
+
+
 @pytest.mark.parametrize("vnni, shape", [(False, (192, 64)), (True, (96, 40))])
 def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch, vnni, shape, monkeypatch):
     from spacy_pltag.teacher.quantisation import has_vnni, quantise
@@ -76,19 +113,40 @@ def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch, vnni, shap
 
 
 def multiplied_in_bytes(rows, weights):
-    zeros, out = np.zeros(rows.shape[1], "f"), np.empty((len(rows), len(weights)), "f")
-    ByteWeights(weights, np.zeros(len(weights), "f"), zeros, zeros + 1).apply(rows, out)
+    out = np.empty((len(rows), len(weights)), "f")
+    ByteWeights(weights, np.zeros(len(weights), "f")).apply(rows, out)
     return out
 
 
-@given(st.integers(0, 20), st.integers(1, 3), st.integers(1, 50), st.integers(0, 99))
-def test_byte_products_are_near_the_exact_ones(count, panels, blocks, seed):
-    random = np.random.default_rng(seed)
-    rows = random.standard_t(3, (count, 64 * blocks)).astype("f")
-    weights = random.standard_t(3, (32 * panels, 64 * blocks)).astype("f")
+orders = st.sampled_from("CF")
+
+
+@given(st.integers(0, 60), st.integers(1, 140), st.integers(1, 3200), orders, orders)
+def test_byte_products_are_near_the_exact_ones(count, columns, length, first, second):
+    random = np.random.default_rng(length)
+    rows = np.asarray(random.standard_t(3, (count, length)), "f", first)
+    weights = np.asarray(random.standard_t(3, (columns, length)), "f", second)
     sizes = np.outer(np.linalg.norm(rows, axis=1), np.linalg.norm(weights, axis=1))
     errors = multiplied_in_bytes(rows, weights) - rows @ weights.T
-    assert (abs(errors) < 0.3 * sizes / (64 * blocks) ** 0.5).all()
+    assert (abs(errors) < 0.3 * sizes / length**0.5).all()
+
+
+@given(st.integers(1, 90), st.integers(1, 200), sides, orders, orders, st.integers(1, 4))
+def test_threads_that_share_a_byte_product_give_the_same_bits(
+    count, columns, length, first, second, threads
+):
+    random = np.random.default_rng(length)
+    rows = np.asarray(random.normal(size=(count, length)), "f", first)
+    weights = np.asarray(random.normal(size=(columns, length)), "f", second)
+    bias, centre = (random.normal(size=n).astype("f") for n in (columns, length))
+    sizes = random.uniform(0.7, 1.4, length).astype("f")
+    alone, shared = np.full((2, count, columns), np.nan, "f")
+    ByteWeights(weights, bias, centre, sizes).apply(rows, alone)
+    product = ByteProduct(rows, weights, bias, shared, centre, sizes)
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(ByteProduct.work, [product] * threads))
+    assert (shared == alone).all()
+    assert abs(shared - rows @ weights.T - bias).max() < 0.5 * length**0.5
 
 
 @pytest.mark.parametrize("length", [64, 768, 4096])
@@ -100,7 +158,7 @@ def test_byte_products_of_parallel_vectors_do_not_overflow(length):
 
 
 def test_byte_weights_refuse_shapes_that_do_not_fit():
-    with pytest.raises(ValueError, match="64 n inputs"):
-        multiplied_in_bytes(np.ones((1, 60), "f"), np.ones((32, 60), "f"))
+    with pytest.raises(ValueError, match="are empty"):
+        multiplied_in_bytes(np.ones((1, 60), "f"), np.ones((0, 60), "f"))
     with pytest.raises(ValueError, match="do not fit"):
         multiplied_in_bytes(np.ones((1, 128), "f"), np.ones((32, 64), "f"))
