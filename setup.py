@@ -11,6 +11,8 @@ from setuptools import Extension, setup
 UNIX_FLAGS = ["-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno"]
 # These have the loops that must be vectorised. Elsewhere -O3 only takes longer to compile.
 NUMERIC = ("cascade", "model", "search", "teacher")
+# Python's own flags let an `int` wrap around, and then `x[i + j]` is loaded an element at a time.
+NUMERIC_FLAGS = ["-O3", "-fno-wrapv", "-fstrict-overflow"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -30,7 +32,7 @@ SHARED = "spacy_pltag._cython_runtime"
 def flags(source: Path) -> list[str]:
     if sys.platform == "win32":
         return ["/O2", "/std:c++17"]
-    return ["-O3" if source.parent.name in NUMERIC else "-O2", *UNIX_FLAGS]
+    return [*(NUMERIC_FLAGS if source.parent.name in NUMERIC else ["-O2"]), *UNIX_FLAGS]
 
 
 extensions = [

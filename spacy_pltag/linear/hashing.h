@@ -3,6 +3,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <vector>
+#ifdef _M_X64
+#include <xmmintrin.h>
+#endif
 
 // Fold one more value into a hash. Saved models depend on it.
 static inline uint64_t mix(uint64_t seed, uint64_t value) {
@@ -13,6 +16,9 @@ static inline uint64_t mix(uint64_t seed, uint64_t value) {
 static inline void prefetch(const void* address) {
 #if defined(__GNUC__)
     __builtin_prefetch(address);
+    asm volatile("");  // or GCC takes a loop of these to do nothing, and drops it
+#elif defined(_M_X64)
+    _mm_prefetch((const char*)address, _MM_HINT_T0);
 #endif
 }
 

@@ -7,6 +7,7 @@ from libc.math cimport expf, fabsf, sqrtf
 
 import numpy as np
 
+from .hashing cimport prefetch
 from .table cimport softmax
 
 # Smaller gradients are skipped, which keeps most weights at zero.
@@ -102,6 +103,11 @@ cdef class Learner(WeightTable):
         cdef size_t row
         for label in range(width):
             scores[label] = 0
+        self.rows.prefetch(keys, n)
+        for i in range(n):
+            row = self.rows.get(keys[i])
+            for label in range(0, width if row else 0, 16):  # a cache line at a time
+                prefetch(&self.weights[(row - 1) * width + label])
         for i in range(n):
             row = self.rows.get(keys[i])
             if row:

@@ -1,6 +1,7 @@
 """Every kernel gives the same bits: on this processor, on ARM under emulation, and for Windows."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -42,6 +43,20 @@ def test_arm_with_and_without_dot_products(native, tmp_path):
     program, checksum = compiled("aarch64-linux-gnu-g++", tmp_path), run(native)[1]
     for processor, name in [("cortex-a76", "neon-dot"), ("cortex-a53", "portable")]:
         assert run("qemu-aarch64", "-cpu", processor, program) == [name, checksum]
+
+
+def test_the_compiler_keeps_a_hash_tables_prefetching():
+    if not shutil.which("g++"):
+        pytest.skip("needs g++")
+    source = """#include "linear/hashing.h"
+    int look_up(const KeyTable<unsigned, int>& table, const unsigned* keys, int n) {
+        table.prefetch(keys, n);
+        return table.get(keys[0]);
+    }"""
+    command = ["g++", "-O2", "-S", "-o-", "-I", Path(spacy_pltag.__file__).parent, "-xc++", "-"]
+    assert re.search(
+        r"\t(prefetch|prfm)", subprocess.check_output(command, input=source, text=True)
+    )
 
 
 def test_they_compile_for_windows(tmp_path):
