@@ -52,7 +52,7 @@ def encode(
 def _lstm(tape: Tape, inputs: Variable, sizes: Sequence[int], weights: Variable) -> Variable:
     """The recurrent half of a layer. `inputs` is what the words add to the gates."""
     width = weights.value.shape[1]
-    gates, transposed = inputs.value.copy(), np.ascontiguousarray(weights.value.T)
+    gates, recur = inputs.value.copy(), tape.multiplier(weights.value)
     mask = tape.mask((sizes[0], width), 0.75)  # the same at every step
     out, cells, masked, before = np.zeros((4, len(gates), width), "f")
     starts = np.cumsum([0, *sizes]).tolist()
@@ -63,17 +63,18 @@ def _lstm(tape: Tape, inputs: Variable, sizes: Sequence[int], weights: Variable)
     for now, last, size in steps:
         if now.start:
             np.multiply(out[last], mask[:size], out=masked[now])
-            gates[now] += masked[now] @ transposed
+            gates[now] += recur(masked[now])
             cells[now] = before[now] = cells[last]
         lstm_step(gates[now], cells[now], out[now])
 
     def backward(d_out: Floats) -> None:
         d_gates, d_cells = np.empty_like(gates), np.zeros_like(mask)
+        pass_back = tape.multiplier(weights.value.T)
         for now, last, size in reversed(steps):
             cell = gates[now], before[now], cells[now]
             lstm_step_backward(*cell, d_out[now], d_cells, d_gates[now])
             if now.start:
-                d_out[last] += (d_gates[now] @ weights.value) * mask[:size]
+                d_out[last] += pass_back(d_gates[now]) * mask[:size]
         weights.receive(tape.product(d_gates.T, masked.T))
         inputs.receive(d_gates)
 

@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import gradients, products
+from .byte_products import ByteProduct, ByteWeights
 
 Floats = NDArray[np.float32]
 Ints = NDArray[np.int32]
 
 _LEAST_SIDE = 48  # in a thinner product, rounding to integers costs more than it saves
+_LEAST_BYTE_SIDE = 160
 
 
 class Variable:
@@ -85,8 +87,25 @@ class Tape:
         if not products.IS_SUPPORTED or min(*left.shape, len(right)) < _LEAST_SIDE:
             return left @ right.T + bias
         out = np.empty((len(left), len(right)), "f")
-        products.multiply(left, right, bias, out)
+        if min(*left.shape, len(right)) < _LEAST_BYTE_SIDE:
+            products.multiply(left, right, bias, out)
+        else:
+            ByteProduct(left, right, bias, out).work()
         return out
+
+    def multiplier(self, right: Floats) -> Callable[[Floats], Floats]:
+        """`left @ right.T` for one small `left` after another."""
+        if not products.IS_SUPPORTED or min(right.shape) < _LEAST_BYTE_SIDE:
+            columns = np.ascontiguousarray(right.T)
+            return lambda left: left @ columns
+        packed = ByteWeights(right, np.zeros(len(right), "f"))
+
+        def multiply(left: Floats) -> Floats:
+            out = np.empty((len(left), len(right)), "f")
+            packed.apply(left, out)
+            return out
+
+        return multiply
 
     def linear(self, x: Variable, name: str) -> Variable:
         """(n, inputs) to (n, outputs), by the parameter `name` and its bias, if it has one."""

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from torch import Tensor
 from torch.overrides import TorchFunctionMode
 
+from ..model.byte_products import ByteProduct
 from ..model.products import IS_SUPPORTED, multiply
-from .byte_products import ByteProduct
 from .quantisation import floored_spread
 
 _LEAST_SIDE = 32  # in a thinner product, rounding costs more than it saves

@@ -10,8 +10,8 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
+from ..model.byte_products import ByteWeights
 from ..model.products import IS_SUPPORTED
-from .byte_products import ByteWeights
 from .rounding import round_rows
 
 _MOVED = 0.5  # of an input's range, in logs, that goes to the weights

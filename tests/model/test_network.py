@@ -49,6 +49,28 @@ def test_the_encoders_gradients_match_finite_differences_with_dropout():
             assert numeric == pytest.approx(exact, rel=0.02, abs=2e-3)
 
 
+def test_a_wide_encoder_learns_nearly_the_same_in_bytes(monkeypatch):
+    monkeypatch.undo()
+    if not products.IS_SUPPORTED:
+        pytest.skip("needs AVX2, and GCC or Clang")
+    random, width, sizes = np.random.default_rng(0), 192, [9] * 20 + [2] * 10
+    inputs, target = (random.normal(size=(200, n)).astype("f") for n in (4 * width, width))
+    values = encoder.initial_parameters(2, width, inputs[0].copy(), random) | {"inputs": inputs}
+
+    def results():
+        parameters = {name: Variable(value) for name, value in values.items()}
+        tape = Tape(parameters, 0.3, np.random.default_rng(1))
+        states = encoder.encode(tape, tape["inputs"], sizes, 2)
+        states.receive(target.copy())
+        tape.backward()
+        return states.value, *(parameter.gradient for parameter in parameters.values())
+
+    rounded = results()
+    monkeypatch.setattr(products, "IS_SUPPORTED", False)
+    for found, exact in zip(rounded, results()):
+        assert 0.002 < np.linalg.norm(found - exact) / np.linalg.norm(exact) < 0.06
+
+
 def test_every_parameter_gradient_matches_finite_differences(sample, piece_vectors, monkeypatch):
     fix_random_seed(0)
     model = parser_network(2, *[32] * 7)

@@ -1,5 +1,5 @@
 // Matrix products in bytes, summed in 16 bits: twice as many in a cycle of AVX2 as
-// model/products.h does. byte_rounding.h says why no sum overflows.
+// products.h does. byte_rounding.h says why no sum overflows.
 #pragma once
 #include <atomic>
 #include <memory>

@@ -6,14 +6,14 @@ both, so they change only how the two sides are rounded.
 
 from libcpp.memory cimport unique_ptr
 
-from ..model.products cimport Vectors, rows_of
+from .products cimport Vectors, rows_of
 
 import numpy as np
 
-from ..model.products import IS_SUPPORTED
+from .products import IS_SUPPORTED
 
 
-cdef extern from "spacy_pltag/teacher/byte_products.h" namespace "byte_products" nogil:
+cdef extern from "spacy_pltag/model/byte_products.h" namespace "byte_products" nogil:
     cdef cppclass Smoothing:
         void set(const float* centre, const float* sizes, Py_ssize_t length) except +
 
@@ -57,7 +57,9 @@ cdef class ByteWeights(_Layer):
     def __cinit__(self, weights, bias, centre=None, sizes=None):
         self._set(weights, bias, centre, sizes)
         self.inputs = self.weights.shape[1]
-        pack(rows_of(self.weights), &self.bias[0], self.smoothing, self.packed)
+        cdef Vectors rows = rows_of(self.weights)
+        with nogil:
+            pack(rows, &self.bias[0], self.smoothing, self.packed)
         self.weights = None
 
     def apply(self, const float[:, :] rows, float[:, ::1] out):

@@ -10,7 +10,7 @@
 #include <memory>
 #include <vector>
 
-#include "../model/products.h"
+#include "products.h"
 
 namespace byte_products {
 
