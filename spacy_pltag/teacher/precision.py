@@ -39,7 +39,7 @@ class IntegerProducts(TorchFunctionMode):
             if bias is not None and min(len(rows), *weight.shape) >= _LEAST_SIDE:
                 outputs = _IntegerLinear.apply(rows.contiguous(), weight, bias)
                 return outputs.view(*inputs.shape[:-1], -1)
-        if function is torch.nn.functional.dropout and kwargs["training"] and 0 < kwargs["p"] < 0.9:
+        if function is torch.nn.functional.dropout and kwargs["training"] and 0 < kwargs["p"] < 1:
             return _dropout(args[0], kwargs["p"])
         return function(*args, **(kwargs or {}))
 
