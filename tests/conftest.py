@@ -7,12 +7,19 @@ from string import ascii_lowercase
 import numpy as np
 import pytest
 import spacy
+import srsly
 from hypothesis import HealthCheck, settings
 from spacy.training import Example
 from thinc.api import Adam, fix_random_seed
 
 import spacy_pltag
 from spacy_pltag.components.store import sentence_to_doc
+from spacy_pltag.components.tokenizer import make_tokenizer
+from spacy_pltag.silver.labels import MANIFEST
+from spacy_pltag.silver.library import read_library
+from spacy_pltag.silver.segmentation import PlacedWord, Segmenter
+from spacy_pltag.silver.selection import Selector
+from spacy_pltag.silver.standoff import pack_shard
 from spacy_pltag.training.corpus import unannotated
 from spacy_pltag.training.prepare import read_ewt
 
@@ -47,6 +54,26 @@ def corpora():
 def sample():
     """The training sentences of the tiny model-labelled treebank."""
     return list(read_ewt(ROOT / "tests" / "sample", "train", Counter()))
+
+
+@pytest.fixture
+def selector(sample):
+    tokenizer = make_tokenizer(spacy.blank("en"))
+    return Selector(
+        lambda text: [PlacedWord(t.text, t.idx) for t in tokenizer(text)], Segmenter(sample)
+    )
+
+
+@pytest.fixture
+def labelled(sample, selector, tmp_path):
+    """The sample as a folder of text, with its own annotation as the labels."""
+    lines = ["".join(w + " " * s for w, s in zip(s.words, s.spaces)).strip() for s in sample]
+    (tmp_path / "text").mkdir()
+    (tmp_path / "text" / "sample.txt").write_text("\n\n".join(lines), encoding="utf-8")
+    selected = list(selector.select(read_library(tmp_path / "text")))
+    (tmp_path / "0.labels").write_bytes(pack_shard(selected, sample))
+    srsly.write_json(tmp_path / MANIFEST, {"shards": ["0.labels"], "words": 1})
+    return tmp_path
 
 
 @pytest.fixture(scope="session")

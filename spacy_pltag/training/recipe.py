@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from ..errors import InputError
+from ..grammar.heads import HeadRules
 from .reports import plain_errors
 
 BUILT_IN = Path("configs", "recipes")  # in the project's folder
@@ -58,6 +59,11 @@ class Recipe:
                 overrides[stage] = overrides.get(stage, {}) | values
             recipe = replace(recipe, **settings, card=card, overrides=overrides)
         return recipe
+
+    def checked_head_rules(self) -> str | Path:
+        """One's own file is a Path, so that a change to it trains the stages again."""
+        HeadRules.load(self.head_rules)
+        return Path(self.head_rules) if Path(self.head_rules).is_file() else self.head_rules
 
 
 def _read(path: Path) -> dict[str, dict[str, Any]]:

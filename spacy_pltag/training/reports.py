@@ -1,4 +1,4 @@
-"""How a study's results are shown and saved."""
+"""What the training commands and studies tell their user: results, errors and missing data."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -21,6 +21,13 @@ def report(results: dict[str, Any], rows: Sequence[Sequence[str]], output: Path 
         output.parent.mkdir(parents=True, exist_ok=True)
         with atomic_path(output) as temporary:
             temporary.write_text(json.dumps({"format": 1, **results}, indent=2) + "\n", "utf-8")
+
+
+def if_present(path: str | Path | None) -> Path | None:
+    """`fetch` leaves out the optional data that a local folder lacks."""
+    if path and not Path(path).exists():
+        click.echo(f"Training without {path}, which does not exist", err=True)
+    return Path(path) if path and Path(path).exists() else None
 
 
 @contextmanager

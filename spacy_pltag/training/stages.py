@@ -17,24 +17,15 @@ from thinc.api import ConfigValidationError
 from ..arguments import unquoted
 from ..components import store
 from ..errors import InputError
-from ..grammar.heads import HeadRules
-from ..student.settings import StudentSettings
 from .assemble import assemble, save
-from .blocks import write_labelled, write_overflow
+from .blocks import write_overflow
 from .corpus import BLOCK, read_docs
 from .heldout import parse_corpus
 from .live import fit_to_text
 from .recipe import Recipe, with_recipe
+from .reports import if_present
 from .scheduler import Task, run_steps
-from .student import (
-    Lessons,
-    Styling,
-    derive_labels,
-    derive_treebank,
-    join_held_out,
-    split_labels,
-    train_student,
-)
+from .student_plan import StudentPlan
 
 KINDS = {
     "all": ("parser", "labeler", "reranker", "mst", "cascade"),
@@ -82,12 +73,16 @@ class Plan:
         kept = min(sentences * self.recipe.max_words // max(words, 1) or 1, sentences)
         limit = kept if kept < sentences else 0
         rolesets = {"paths.rolesets": self.corpus / "rolesets.json"}
-        rules = {"vars.head_rules": self._head_rules()}
+        rules = {"vars.head_rules": self.recipe.checked_head_rules()}
         folds: list[Path] = []
         labelled: list[Path] = []
         if "parser" in stages and self.labels:
-            made["parser"], shared["paths.train"], labelled = self._add_student(self.labels, kept)
-            folds = [made["parser"]]
+            plan = StudentPlan(
+                self.steps, self.corpus, self.work, self.recipe, self.labels, self.text
+            )
+            shared["paths.train"] = plan.add_later_corpus(kept)
+            made["parser"] = plan.add_parser("parser", plan.settings, self.pieces, self.threads)
+            folds, labelled = [made["parser"]], plan.add_blocks(made["parser"])
         else:
             shared["corpora.train.limit"] = limit
             if "parser" in stages:
@@ -123,7 +118,7 @@ class Plan:
         settings: dict[str, Any] = {
             "paths.extra": self.extra,
             "paths.pieces": self.pieces,
-            "vars.head_rules": self._head_rules(),
+            "vars.head_rules": self.recipe.checked_head_rules(),
             "vars.steps": max(self.recipe.epochs * words // WORDS_PER_STEP, FEWEST_STEPS),
         } | self.recipe.overrides.get("parser", {})
         parser = self._add_training("parser", settings)
@@ -140,51 +135,6 @@ class Plan:
             self._add_training("folds", settings | {"vars.part": f"-{i}/2"}, f"fold{i}", "parser")
             for i in (1, 2)
         ]
-
-    def _add_student(self, labels: Path, kept: int) -> tuple[Path, Path, list[Path]]:
-        """The parser, and for the later stages a corpus and blocks.
-
-        The corpus has `kept` of the treebank's sentences, and labelled text that it never saw.
-        """
-        if self.text is None:
-            raise InputError("are of some text: name its folder with --text", labels)
-        settings = StudentSettings.from_section(self.recipe.overrides.get("student", {}))
-        learnt, held_out = split_labels(labels, settings.held_out)
-        rules = self._head_rules()
-        styling = Styling(rules, settings.spoken_share, settings.variants)
-
-        def add(name: str, corpus: Path) -> Path:
-            output = self.work / f"{name}.derivations"
-            arguments = corpus, output, rules, settings.spoken_share
-            self.steps.append(Task(output, derive_treebank, arguments))
-            return output
-
-        def add_halves(suffix: str, function: Any, *more: Any) -> list[Path]:
-            """Two, which can be made side by side."""
-            folders = [self.work / f"labels{i}.{suffix}" for i in range(2)]
-            for i, folder in enumerate(folders):
-                self.steps.append(Task(folder, function, (learnt[i::2], self.text, folder, *more)))
-            return folders
-
-        train, joined = self.corpus / "train.spacy", self.work / "train.joined.spacy"
-        lessons = Lessons(
-            add("train", train),
-            add_halves("derivations", derive_labels, styling),
-            {
-                name: add(name, path)
-                for name in settings.extra
-                if (path := _if_present(str(self.corpus / f"{name}.spacy")))
-            },
-        )
-        output, dev = self.work / "parser", self.corpus / "dev.spacy"
-        arguments = lessons, dev, output, settings, self.recipe.lang, rules, self.pieces
-        extra = [self.corpus / f"{name}.spacy" for name in lessons.extra]
-        self.steps.append(
-            Task(joined, join_held_out, (train, kept, extra, held_out, self.text, joined))
-        )
-        self.steps.append(Task(output, train_student, arguments, {"threads": self.threads}))
-        parser = output / "model-last"
-        return parser, joined, add_halves("blocks", write_labelled, parser, styling)
 
     def _add_overflow(self, start: int, models: list[Path]) -> Path:
         output, train = self.work / "train.blocks", self.corpus / "train.spacy"
@@ -215,12 +165,6 @@ class Plan:
             )
         )
         return output
-
-    def _head_rules(self) -> str | Path:
-        """One's own file is a Path, so that a change to it trains the stages again."""
-        name = self.recipe.head_rules
-        HeadRules.load(name)
-        return Path(name) if Path(name).is_file() else name
 
 
 _NO_LABELLER = {"nlp.pipeline": ["pltag_reranker"], "training.frozen_components": []}
@@ -282,7 +226,7 @@ def main(
     configs: Path,
     processes: int,
 ) -> None:
-    plan = Plan(corpus, work, recipe, configs, _if_present(vectors), _if_present(extra))
+    plan = Plan(corpus, work, recipe, configs, if_present(vectors), if_present(extra))
     plan.labels, plan.text = (Path(path).expanduser() if path else None for path in (labels, text))
     plan.threads = processes
     stages = plan.add_stages(KINDS[kind])
@@ -294,13 +238,6 @@ def main(
         nlp.add_pipe("word_joiner")
     save(nlp, output)
     click.echo(f"Wrote {output}: {', '.join(nlp.pipe_names)}", err=True)
-
-
-def _if_present(path: str | None) -> Path | None:
-    """`fetch` leaves out the optional data that a local folder lacks."""
-    if path and not Path(path).exists():
-        click.echo(f"Training without {path}, which does not exist", err=True)
-    return Path(path) if path and Path(path).exists() else None
 
 
 if __name__ == "__main__":

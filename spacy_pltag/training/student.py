@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import click
 import spacy
+from spacy.language import Language
 from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 from tqdm import tqdm
@@ -128,8 +129,7 @@ def train_student(
 
     def report(step: int) -> None:
         parser.take_network(student.scorer(), HeadRules.load(rules), settings.spoken_share)
-        parses = (store.analyses(nlp(store.one_sentence(nlp.vocab, s.words)))[0] for s in sentences)
-        score = total(map(bracket_counts, sentences, parses)).f1
+        score = bracket_f1(nlp, sentences)
         click.echo(f"\nstep {step:,}, on dev: brackets {100 * score:.2f}", err=True)
 
     # Beside the output, which the scheduler clears.
@@ -140,6 +140,11 @@ def train_student(
     nlp.to_disk(output / "model-last")
     for path in output.parent.glob(f".{output.name}.*.npz"):
         path.unlink()
+
+
+def bracket_f1(nlp: Language, sentences: Sequence[Sentence]) -> float:
+    parses = (store.analyses(nlp(store.one_sentence(nlp.vocab, s.words)))[0] for s in sentences)
+    return total(map(bracket_counts, sentences, parses)).f1
 
 
 def _stocks(lessons: Lessons, settings: StudentSettings) -> list[Stock]:

@@ -19,7 +19,7 @@ from ..teacher.runtime import start_torch
 from ..teacher.settings import Settings
 from .corpus import read_sentences
 from .recipe import Recipe, with_recipe
-from .reports import plain_errors, report
+from .reports import if_present, plain_errors, report
 from .selecting import make_selector
 
 PROGRESS_SENTENCES = 700  # of dev, scored after each epoch
@@ -52,11 +52,9 @@ def train(corpus: Path, output: Path, recipe: Recipe, encoder: str, processes: i
     if not any(sentence.tree for sentence in treebanks[0].sentences):
         raise InputError("has no trees, which the teacher needs", corpus / "train.spacy")
     for name, share in settings.extra.items():
-        if (path := corpus / f"{name}.spacy").is_file():
+        if path := if_present(corpus / f"{name}.spacy"):
             has_trees = name not in settings.without_trees
             treebanks.append(as_treebank(read_sentences(path), share, has_trees))
-        else:
-            click.echo(f"Training without {path}, which does not exist", err=True)
     dev = read_sentences(corpus / "dev.spacy")
     dev = dev[:: 1 + len(dev) // PROGRESS_SENTENCES]
     frames = corpus / "rolesets.json"

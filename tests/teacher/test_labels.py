@@ -4,25 +4,13 @@ import lzma
 from dataclasses import replace
 
 import pytest
-import spacy
 import srsly
 
-from spacy_pltag.components.tokenizer import make_tokenizer
 from spacy_pltag.errors import InputError, ModelError
 from spacy_pltag.formats.documents.passages import PARAGRAPH, TextBlock
-from spacy_pltag.silver.labels import MANIFEST, LabelledText
-from spacy_pltag.silver.library import Text, read_library
-from spacy_pltag.silver.segmentation import PlacedWord, Segmenter
-from spacy_pltag.silver.selection import Selector, in_balanced_order
-from spacy_pltag.silver.standoff import pack_shard
-
-
-@pytest.fixture
-def selector(sample):
-    tokenizer = make_tokenizer(spacy.blank("en"))
-    return Selector(
-        lambda text: [PlacedWord(t.text, t.idx) for t in tokenizer(text)], Segmenter(sample)
-    )
+from spacy_pltag.silver.labels import LabelledText
+from spacy_pltag.silver.library import Text
+from spacy_pltag.silver.selection import in_balanced_order
 
 
 def document(text, genre="prose", number=0):
@@ -66,18 +54,6 @@ def test_any_first_part_of_the_order_is_balanced():
     order = in_balanced_order(texts)
     assert [text.genre for text in order[:20]].count("small") == 10
     assert order == in_balanced_order(texts[::-1])
-
-
-@pytest.fixture
-def labelled(sample, selector, tmp_path):
-    """The sample as a folder of text, with its own annotation as the labels."""
-    lines = ["".join(w + " " * s for w, s in zip(s.words, s.spaces)).strip() for s in sample]
-    (tmp_path / "text").mkdir()
-    (tmp_path / "text" / "sample.txt").write_text("\n\n".join(lines), encoding="utf-8")
-    selected = list(selector.select(read_library(tmp_path / "text")))
-    (tmp_path / "0.labels").write_bytes(pack_shard(selected, sample))
-    srsly.write_json(tmp_path / MANIFEST, {"shards": ["0.labels"], "words": 1})
-    return tmp_path
 
 
 def test_every_layer_comes_back(sample, labelled):

@@ -1,0 +1,100 @@
+"""Train students that differ in a few settings, and compare their parsers."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+import spacy
+
+from ..arguments import unquoted
+from ..errors import InputError
+from ..student.settings import StudentSettings
+from ..training.corpus import read_sentences
+from ..training.recipe import Recipe, with_recipe
+from ..training.reports import if_present, report
+from ..training.scheduler import Task, run_steps
+from ..training.student import bracket_f1
+from ..training.student_plan import StudentPlan
+from .language_modelling import score_text
+
+CORPORA = ("dev", "craft-dev", "naturalstories")
+MOST_SENTENCES = 2000  # of a corpus, evenly spread
+_SHARED = ("held_out", "spoken_share", "variants")  # they shape the derivations
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+def read_trial(trial: str, plan: StudentPlan, recipe: Recipe) -> StudentSettings:
+    try:
+        changes = json.loads(trial)
+    except ValueError:
+        changes = None
+    if not isinstance(changes, dict):
+        raise InputError(f'a trial is a JSON object such as {{"steps": 500}}, not {trial!r}')
+    settings = StudentSettings.from_section(recipe.overrides.get("student", {}) | changes)
+    if set(changes) & set(_SHARED) or settings.extra.keys() != plan.settings.extra.keys():
+        shared = f"{', '.join(_SHARED)} and the names in extra"
+        raise InputError(f"trials share their derivations, so set {shared} in a recipe")
+    return settings
+
+
+def score_student(model: Path, corpora: list[Path], output: Path) -> None:
+    nlp, scores = spacy.load(model), {}
+    for path in corpora:
+        sentences = read_sentences(path)
+        sentences = sentences[:: 1 + len(sentences) // MOST_SENTENCES]
+        scores[path.stem] = score_text(nlp, (sentence.words for sentence in sentences))
+        scores[path.stem]["bracket_f"] = bracket_f1(nlp, sentences)
+    size = sum(path.stat().st_size for path in model.rglob("*") if path.is_file())
+    output.write_text(json.dumps({"corpora": scores, "bytes": size}), "utf-8")
+
+
+def _row(trial: str, result: dict[str, Any]) -> list[str]:
+    cells = [
+        f"{100 * scores['bracket_f']:.2f}; {scores['perplexity']:.0f}"
+        for scores in result["corpora"].values()
+    ]
+    return [trial, *cells, f"{result['bytes'] / 1e6:.1f}"]
+
+
+@click.command(help=f"{__doc__} Each of the TRIALS is a JSON object of [student] settings.")
+@click.argument("corpus", type=_FOLDER)
+@click.argument("labels", type=_FOLDER)
+@click.argument("text", type=_FOLDER)
+@click.argument("work", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("trials", nargs=-1, required=True)
+@with_recipe
+@click.option("--vectors", metavar="DIR", help="Word-piece vectors, as `fetch` leaves them.")
+@click.option("--processes", type=click.IntRange(1), default=2, show_default=True)
+@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Save JSON here.")
+def main(
+    corpus: Path,
+    labels: Path,
+    text: Path,
+    work: Path,
+    trials: tuple[str, ...],
+    recipe: Recipe,
+    vectors: str | None,
+    processes: int,
+    output: Path | None,
+) -> None:
+    plan, pieces = StudentPlan([], corpus, work, recipe, labels, text), if_present(vectors)
+    corpora = [path for name in CORPORA if (path := corpus / f"{name}.spacy").is_file()]
+    files = {}
+    for trial in trials:
+        settings = read_trial(trial, plan, recipe)
+        name = f"trial-{hashlib.sha256(repr(settings).encode()).hexdigest()[:10]}"
+        if (file := work / f"{name}.json") not in files.values():
+            model = plan.add_parser(name, settings, pieces)
+            plan.steps.append(Task(file, score_student, (model, corpora, file)))
+        files[trial] = file
+    run_steps(plan.steps, min(processes, os.cpu_count() or 1))
+    results = {trial: json.loads(file.read_bytes()) for trial, file in files.items()}
+    heads = ["trial", *(f"{path.stem}: F1; perplexity" for path in corpora), "MB"]
+    report({"trials": results}, [heads, *(_row(*item) for item in results.items())], output)
+
+
+if __name__ == "__main__":
+    main(unquoted())
