@@ -1,4 +1,4 @@
-"""Matrix products in bytes, for AVX2. byte_products.h has the method.
+"""Matrix products in bytes, for AVX2 and AVX-512 VNNI. byte_products.h has the method.
 
 Each input may be taken from its `centre` and divided by its one of `sizes`. The weights make up for
 both, so they change only how the two sides are rounded.

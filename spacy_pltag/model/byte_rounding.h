@@ -18,20 +18,18 @@ using products::Vectors;
 
 constexpr int BLOCK = 64;
 
-// Rounding adds 4 at most to a block's length, and 160 * 200 fits in 16 bits.
-// So do two products of a weight and an input that has ZERO added, as the instruction needs.
-struct Limits { float length, element; };
-constexpr Limits WEIGHTS = {156, 64}, INPUTS = {196, 127};
-constexpr int ZERO = 128;
+struct Limits { float length, element; };  // of a block, and of each byte
 
 inline ptrdiff_t round_up(ptrdiff_t n, ptrdiff_t unit) { return (n + unit - 1) / unit * unit; }
 
 // Inputs are taken from their centre and divided by their sizes, and the weights make up for both.
 struct Smoothing {
     std::vector<float> centre, inputs, weights;  // in whole blocks; the last two are factors
+    bool is_centred = false;
 
     void set(const float* middle, const float* sizes, ptrdiff_t length) {
         for (auto* part : {&centre, &inputs, &weights}) part->assign(round_up(length, BLOCK), 0);
+        is_centred = std::any_of(middle, middle + length, [](float x) { return x != 0; });
         for (ptrdiff_t k = 0; k < length; k++) {
             // With scattered signs, no pattern in the inputs lines up with the transform's.
             const uint32_t mixed = uint32_t(k) * 0x9E3779B1u;

@@ -49,8 +49,8 @@ class InputRange:
         return (self._mean_square - self.mean.square()).clamp(0)
 
 
-class VnniLinear(nn.Module):
-    """Multiplies with oneDNN."""
+class OneDnnLinear(nn.Module):
+    """For processors with VNNI and bfloat16."""
 
     def __init__(self, layer: nn.Linear, seen: InputRange):
         super().__init__()
@@ -76,7 +76,7 @@ class VnniLinear(nn.Module):
         )
 
 
-class Avx2Linear(nn.Module):
+class TurnedLinear(nn.Module):
     """Takes its inputs from their mean, and turns them, since it has fewer bits to spare."""
 
     def __init__(self, layer: nn.Linear, seen: InputRange):
@@ -94,11 +94,11 @@ class Avx2Linear(nn.Module):
         return outputs.view(*inputs.shape[:-1], -1)
 
 
-def byte_layer(layer: nn.Module) -> type[VnniLinear | Avx2Linear] | None:
+def byte_layer(layer: nn.Module) -> type[OneDnnLinear | TurnedLinear] | None:
     """What can take its place on this processor."""
     if not isinstance(layer, nn.Linear) or layer.bias is None:
         return None
-    return VnniLinear if has_vnni() else Avx2Linear if IS_SUPPORTED else None
+    return OneDnnLinear if has_vnni() else TurnedLinear if IS_SUPPORTED else None
 
 
 def quantise(transformer: nn.Module, trial: Callable[[], Any]) -> None:

@@ -73,5 +73,5 @@ def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch, vnni, shap
         layers[0].weight[:, 7] /= 300
         expected = layers(inputs)
         quantise(layers, lambda: layers(inputs))
-        assert type(layers[0]).__name__ == ("VnniLinear" if vnni else "Avx2Linear")
+        assert type(layers[0]).__name__ == ("OneDnnLinear" if vnni else "TurnedLinear")
         assert (layers(inputs) - expected).std() < 0.03 * expected.std()
