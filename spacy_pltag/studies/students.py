@@ -82,7 +82,7 @@ def main(
 ) -> None:
     plan, pieces = StudentPlan([], corpus, work, recipe, labels, text), if_present(vectors)
     corpora = [path for name in CORPORA if (path := corpus / f"{name}.spacy").is_file()]
-    files = {}
+    files: dict[str, Path] = {}
     for trial in trials:
         settings = read_trial(trial, plan, recipe)
         name = f"trial-{hashlib.sha256(repr(settings).encode()).hexdigest()[:10]}"
