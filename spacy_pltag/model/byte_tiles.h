@@ -67,8 +67,12 @@ struct Avx2Tile {
         return pair | _mm256_slli_epi32(pair, 16);
     }
 
-    PLTAG_FMA static __m256i add_product(__m256i sum, __m256i inputs, __m256i weights) {
-        return _mm256_add_epi16(sum, _mm256_maddubs_epi16(inputs, weights));
+    PLTAG_FMA static void add_products(
+        __m256i a, const __m256i (&b)[2], __m256i& low, __m256i& high
+    ) {
+        asm("vpaddw %2, %0, %0; vpaddw %3, %1, %1"
+            : "+&x"(low), "+x"(high)
+            : "x"(_mm256_maddubs_epi16(a, b[0])), "x"(_mm256_maddubs_epi16(a, b[1])));
     }
 
     // Sums wrap around on the way.
@@ -77,12 +81,13 @@ struct Avx2Tile {
     ) {
         auto b = (const __m256i*)panel;
         const int shift = shift_for(length);
-        std::fill_n(out, ROWS * COLUMNS, 0);
+#pragma GCC unroll 12
+        for (int i = 0; i < 2 * ROWS; i++) _mm256_storeu_si256((__m256i*)out + i, __m256i{});
         for (ptrdiff_t blocks = length / BLOCK; blocks; blocks--, starts++) {
             __m256i sums[2 * ROWS];
 #pragma GCC unroll 12
             for (int i = 0; i < 2 * ROWS; i++) sums[i] = ((const __m256i*)starts)[i % 2];
-            products::add_panels<add_product>(a, b, BLOCK / STEP, sums);
+            products::add_panels<add_products>(a, b, BLOCK / STEP, sums);
 #pragma GCC unroll 12
             for (int i = 0; i < 2 * ROWS; i++) {
                 __m256i *total = (__m256i*)out + i, part = _mm256_srai_epi16(sums[i], shift);

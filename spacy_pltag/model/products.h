@@ -105,30 +105,30 @@ struct Panels {
 };
 
 // Add the products of a panel of ROWS vectors and a panel two registers wide, and move past both.
-template <__m256i (*add_product)(__m256i, __m256i, __m256i)>
+template <void (*add_products)(__m256i, const __m256i (&)[2], __m256i&, __m256i&)>
 PLTAG_FMA PLTAG_INLINE void add_panels(
     const uint32_t*& a, const __m256i*& b, ptrdiff_t pairs, __m256i (&sums)[2 * ROWS]
 ) {
     for (const uint32_t* end = a + pairs * ROWS; a < end; a += ROWS, b += 2) {
         const __m256i halves[2] = {_mm256_loadu_si256(b), _mm256_loadu_si256(b + 1)};
-#pragma GCC unroll 12
-        for (int i = 0; i < 2 * ROWS; i++) {
-            __m256i sum = add_product(sums[i], _mm256_set1_epi32(a[i / 2]), halves[i % 2]);
-            asm("" : "+x"(sum));  // or the compiler reorders the sums and runs out of registers
-            sums[i] = sum;
-        }
+#pragma GCC unroll 6
+        for (int i = 0; i < ROWS; i++)
+            add_products(_mm256_set1_epi32(a[i]), halves, sums[2 * i], sums[2 * i + 1]);
     }
 }
 
-PLTAG_FMA inline __m256i add_product(__m256i sum, __m256i a, __m256i b) {
-    return _mm256_add_epi32(sum, _mm256_madd_epi16(a, b));
+// With intrinsics for the sums, the compiler reorders or copies them, and runs out of registers.
+PLTAG_FMA inline void add_products(__m256i a, const __m256i (&b)[2], __m256i& low, __m256i& high) {
+    asm("vpaddd %2, %0, %0; vpaddd %3, %1, %1"
+        : "+&x"(low), "+x"(high)
+        : "x"(_mm256_madd_epi16(a, b[0])), "x"(_mm256_madd_epi16(a, b[1])));
 }
 
 PLTAG_FMA __attribute__((noinline)) inline void multiply_panels(
     const uint32_t* a, const __m256i* b, ptrdiff_t pairs, int32_t* out
 ) {
     __m256i sums[2 * ROWS] = {};
-    add_panels<add_product>(a, b, pairs, sums);
+    add_panels<add_products>(a, b, pairs, sums);
 #pragma GCC unroll 12
     for (int i = 0; i < 2 * ROWS; i++) _mm256_storeu_si256((__m256i*)out + i, sums[i]);
 }
