@@ -1,7 +1,7 @@
 """The teacher's head for roles. It chooses among the tree's nodes, so arguments are phrases."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -26,7 +26,7 @@ class Candidates(NamedTuple):
     """A batch's nodes, and their pairings with its predicates. Words count through the batch."""
 
     nodes: NDArray[np.int64]  # (nodes, 3): start, end, label
-    pairs: NDArray[np.int64]  # (pairs, 7): frame, node, and the path between them
+    pairs: NDArray[np.int64]  # (pairs, 7), in order: frame, node, and the path between them
     frames: list[tuple[int, int]]  # the sentence, and the place among its frames
 
 
@@ -94,12 +94,18 @@ class ArgumentHead(nn.Module):
         nearer_edge = torch.where(starts[node] > predicates[frame], starts[node], ends[node] - 1)
         features = [labels[node], *path, distance_bucket(nearer_edge - predicates[frame])]
         hidden = added + context + self.product(factor * scale)
-        hidden = hidden + 4 * sum(embed(value) for embed, value in zip(self.features, features))
-        hidden = nn.functional.gelu(hidden)
+        hidden = nn.functional.gelu(hidden.add(self._embedded(features), alpha=4))
         hidden = hidden + self.deeper(hidden)
-        described = (hidden @ roles.flatten(0, 1).T).view(len(hidden), -1, len(NUMBERED))
-        described = described[torch.arange(len(hidden)), frame] / 4
+        by_frame = hidden.split(frame.bincount(minlength=len(frames)).tolist())
+        described = torch.cat([pairs @ own.T for pairs, own in zip(by_frame, roles)]) / 4
         return self.output(hidden).float() + (described @ self._numbered).float()
+
+    def _embedded(self, features: Sequence[Tensor]) -> Tensor:
+        """The sum of the features' embeddings, in one pass."""
+        tables: list[Any] = [embedding.weight for embedding in self.features]
+        starts = torch.tensor([0, *map(len, tables[:-1])]).cumsum(0)
+        rows = torch.stack(list(features), 1) + starts
+        return nn.functional.embedding_bag(rows, torch.cat(tables), mode="sum")
 
     def _candidates(self, states: States, sentences: Sequence[Sentence]) -> Candidates | None:
         nodes, pairs = [], []

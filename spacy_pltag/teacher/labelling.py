@@ -1,5 +1,6 @@
 """The teacher at work on selected text: a shard at a time, in several processes."""
 
+import gc
 import hashlib
 import multiprocessing
 from collections.abc import Iterable, Iterator
@@ -108,4 +109,6 @@ def _label_shard(teacher: Path, shard: list[Selected], path: Path) -> None:
 def _loaded(folder: Path) -> Any:
     from .model import Teacher
 
-    return Teacher.load(folder)
+    teacher = Teacher.load(folder)
+    gc.freeze()  # or each collection walks PyTorch and the frames files
+    return teacher

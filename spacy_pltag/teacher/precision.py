@@ -13,6 +13,7 @@ from torch.overrides import TorchFunctionMode
 
 from ..model.byte_products import ByteProduct
 from ..model.products import IS_SUPPORTED, multiply
+from .activation import gelu
 from .quantisation import floored_spread
 
 _LEAST_SIDE = 32  # in a thinner product, rounding costs more than it saves
@@ -28,7 +29,7 @@ def fastest_precision() -> AbstractContextManager[Any]:
 
 
 class IntegerProducts(TorchFunctionMode):
-    """Within it, linear layers multiply in integers, forward and back, and dropout is cheaper."""
+    """Within it, linear layers multiply in integers both ways, and dropout and GELU cost less."""
 
     def __torch_function__(
         self, function: Callable[..., Any], types: Any, args: Any = (), kwargs: Any = None
@@ -41,6 +42,8 @@ class IntegerProducts(TorchFunctionMode):
                 return outputs.view(*inputs.shape[:-1], -1)
         if function is torch.nn.functional.dropout and kwargs["training"] and 0 < kwargs["p"] < 1:
             return _dropout(args[0], kwargs["p"])
+        if function is torch.nn.functional.gelu and not (kwargs or torch.is_grad_enabled()):
+            return _gelu(args[0])
         return function(*args, **(kwargs or {}))
 
 
@@ -99,6 +102,12 @@ def _dropout(inputs: Tensor, p: float) -> Tensor:
     bits = torch.empty(-(-inputs.numel() // 4), dtype=torch.int64).random_(-(2**63), None)
     draws = bits.view(torch.int16)[: inputs.numel()].view(inputs.shape)
     return inputs * ((draws >= round(p * 2**16) - 2**15).to(inputs.dtype) / (1 - p))
+
+
+def _gelu(inputs: Tensor) -> Tensor:
+    outputs = torch.empty(inputs.shape)
+    gelu(inputs.detach().contiguous().view(-1).numpy(), outputs.view(-1).numpy())
+    return outputs
 
 
 @cache

@@ -58,6 +58,18 @@ def test_dropout_keeps_its_rate_its_mean_and_its_seed(torch):
     assert torch.equal(torch.autograd.grad(first.sum(), ones)[0], first)
 
 
+def test_gelu_is_near_in_labelling_and_exact_in_training(torch):
+    from spacy_pltag.teacher.precision import IntegerProducts
+
+    gelu, inputs = torch.nn.functional.gelu, torch.linspace(-300, 300, 77_777).view(7, -1).T
+    with IntegerProducts():
+        learnt = gelu(inputs)
+        with torch.no_grad():
+            labelled = gelu(inputs)
+    assert torch.equal(learnt, gelu(inputs))
+    assert 0 < (labelled - learnt).abs().max() < 0.001
+
+
 @pytest.mark.parametrize("vnni, shape", [(False, (192, 64)), (True, (96, 40))])
 def test_bytes_keep_a_layers_outputs_despite_an_outlying_input(torch, vnni, shape, monkeypatch):
     from spacy_pltag.teacher.quantisation import has_vnni, quantise
