@@ -1,7 +1,7 @@
 """The teacher's head for roles. It chooses among the tree's nodes, so arguments are phrases."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -14,7 +14,7 @@ from ..sentences import Sentence
 from .chains import chains_of
 from .encoder import States, small_embedding
 from .inventory import Inventory, Labels
-from .losses import DISTANCES, distance_bucket, summed_loss
+from .losses import DISTANCES, distance_bucket, summed_loss, summed_rows
 from .senses import NUMBERED, SenseVectors
 
 _DEEPEST = 5  # nodes below the lowest one that also covers the predicate
@@ -86,26 +86,21 @@ class ArgumentHead(nn.Module):
         outside = (words < starts[:, None]) | (words >= ends[:, None])
         weights = self.attention(flat).float().T.masked_fill(outside, -1e4).softmax(-1)
         phrases = self.node(torch.cat([flat[starts], flat[ends - 1], weights @ flat], -1)).float()
-        added, factor = phrases.index_select(0, node).chunk(2, -1)
+        added, factor = phrases.chunk(2, -1)
         senses, roles = self.vectors([f.sense for _, f in frames])
         verbs = self.predicate(flat[predicates]).float() + senses.repeat(1, 2)
-        context, scale = verbs.index_select(0, frame).chunk(2, -1)
+        context, scale = verbs.chunk(2, -1)
 
         nearer_edge = torch.where(starts[node] > predicates[frame], starts[node], ends[node] - 1)
         features = [labels[node], *path, distance_bucket(nearer_edge - predicates[frame])]
-        hidden = added + context + self.product(factor * scale)
-        hidden = nn.functional.gelu(hidden.add(self._embedded(features), alpha=4))
+        tables = [4 * table for table in self.features.parameters()]
+        hidden = summed_rows([added, context, *tables], [node, frame, *features])
+        hidden += self.product(factor.index_select(0, node) * scale.index_select(0, frame))
+        hidden = nn.functional.gelu(hidden)
         hidden = hidden + self.deeper(hidden)
         by_frame = hidden.split(frame.bincount(minlength=len(frames)).tolist())
         described = torch.cat([pairs @ own.T for pairs, own in zip(by_frame, roles)]) / 4
         return self.output(hidden).float() + (described @ self._numbered).float()
-
-    def _embedded(self, features: Sequence[Tensor]) -> Tensor:
-        """The sum of the features' embeddings, in one pass."""
-        tables: list[Any] = [embedding.weight for embedding in self.features]
-        starts = torch.tensor([0, *map(len, tables[:-1])]).cumsum(0)
-        rows = torch.stack(list(features), 1) + starts
-        return nn.functional.embedding_bag(rows, torch.cat(tables), mode="sum")
 
     def _candidates(self, states: States, sentences: Sequence[Sentence]) -> Candidates | None:
         nodes, pairs = [], []

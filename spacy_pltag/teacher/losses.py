@@ -16,6 +16,13 @@ def summed_loss(scores: Tensor, targets: Tensor) -> Tensor:
     return nn.functional.cross_entropy(scores.float(), targets, reduction="sum")
 
 
+def summed_rows(tables: Sequence[Tensor], rows: Sequence[Tensor]) -> Tensor:
+    """(items, width): the sum of a row from each table, without a tensor for each term."""
+    starts = torch.tensor([0, *map(len, tables[:-1])]).cumsum(0)
+    joined = torch.cat([table.float() for table in tables])
+    return nn.functional.embedding_bag(torch.stack(list(rows), 1) + starts, joined, mode="sum")
+
+
 def word_targets(
     sentences: Sequence[Sentence], layers: Iterable[Sequence[str] | None], labels: Labels
 ) -> Tensor:

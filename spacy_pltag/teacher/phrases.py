@@ -10,7 +10,7 @@ from .chains import chains_of, tree_of
 from .cky import best_spans
 from .encoder import States, small_embedding
 from .inventory import IGNORED, Inventory, Labels
-from .losses import DISTANCES, distance_bucket, summed_loss
+from .losses import DISTANCES, distance_bucket, summed_loss, summed_rows
 
 
 class PhraseHead(nn.Module):
@@ -63,10 +63,11 @@ class PhraseHead(nn.Module):
         opening = self.opening(torch.cat([before, padded], -1)).flatten(0, 1)
         closing = self.closing(torch.cat([padded, after], -1)).flatten(0, 1)
         offsets = rows * mask.shape[1]
-        hidden = self.lengths(distance_bucket(last - first))
-        hidden = hidden + opening.float().index_select(0, offsets + first)
-        hidden = hidden + closing.float().index_select(0, offsets + last)
-        scores = self.output(hidden.relu()).float()
+        hidden = summed_rows(
+            [self.lengths.weight, opening, closing],
+            [distance_bucket(last - first), offsets + first, offsets + last],
+        )
+        scores = self.output(hidden.relu_()).float()
         # A sum cannot say that two ends belong together, and a product can.
         match = self.left(padded) @ self.right(padded).mT / self.left.out_features**0.5
         return torch.cat([scores[:, :1] - match[spans][:, None], scores[:, 1:]], 1), spans

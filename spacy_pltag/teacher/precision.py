@@ -15,6 +15,7 @@ from ..model.byte_products import ByteProduct
 from ..model.products import IS_SUPPORTED, multiply
 from .activation import gelu
 from .quantisation import floored_spread
+from .stacked_products import multiply_stacks
 
 _LEAST_SIDE = 32  # in a thinner product, rounding costs more than it saves
 _LEAST_BYTE_SIDE = 256  # so that the small layers that give the scores keep 16 bits
@@ -29,7 +30,10 @@ def fastest_precision() -> AbstractContextManager[Any]:
 
 
 class IntegerProducts(TorchFunctionMode):
-    """Within it, linear layers multiply in integers both ways, and dropout and GELU cost less."""
+    """Within it, linear layers multiply in integers, forward and back, and dropout is cheaper.
+
+    So are GELU and attention, where no gradient is needed.
+    """
 
     def __torch_function__(
         self, function: Callable[..., Any], types: Any, args: Any = (), kwargs: Any = None
@@ -42,8 +46,11 @@ class IntegerProducts(TorchFunctionMode):
                 return outputs.view(*inputs.shape[:-1], -1)
         if function is torch.nn.functional.dropout and kwargs["training"] and 0 < kwargs["p"] < 1:
             return _dropout(args[0], kwargs["p"])
-        if function is torch.nn.functional.gelu and not (kwargs or torch.is_grad_enabled()):
-            return _gelu(args[0])
+        if not (kwargs or torch.is_grad_enabled()):
+            if function is torch.nn.functional.gelu:
+                return _gelu(args[0])
+            if function is torch.matmul and _are_stacks(*args):
+                return _stacked_product(*args)
         return function(*args, **(kwargs or {}))
 
 
@@ -108,6 +115,17 @@ def _gelu(inputs: Tensor) -> Tensor:
     outputs = torch.empty(inputs.shape)
     gelu(inputs.detach().contiguous().view(-1).numpy(), outputs.view(-1).numpy())
     return outputs
+
+
+def _are_stacks(left: Tensor, right: Tensor) -> bool:
+    is_alike = left.dim() == right.dim() == 4 and left.shape[:2] == right.shape[:2]
+    return is_alike and left.stride(3) == 1
+
+
+def _stacked_product(left: Tensor, right: Tensor) -> Tensor:
+    result = torch.empty(*left.shape[:3], right.shape[3])
+    multiply_stacks(left.detach().numpy(), right.detach().numpy(), result.numpy())
+    return result
 
 
 @cache
