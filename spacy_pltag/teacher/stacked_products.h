@@ -3,11 +3,13 @@
 #include "../model/products.h"
 
 #if defined(__GNUC__) && defined(__x86_64__)
-// Each of a's vectors is contiguous. `panel` has room for COLUMNS of b's.
+// Each of a's vectors is contiguous.
 PLTAG_FMA static void multiply_small(
-    products::Vectors a, products::Vectors b, float* __restrict panel, float* out
+    products::Vectors a, products::Vectors b, std::vector<float>& scratch, float* out
 ) {
     using products::COLUMNS, products::ROWS;
+    scratch.resize(b.length * COLUMNS);
+    float* __restrict panel = scratch.data();
     for (ptrdiff_t j = 0; j < b.count; j += COLUMNS) {
         const ptrdiff_t columns = std::min<ptrdiff_t>(COLUMNS, b.count - j);
         for (ptrdiff_t k = 0; k < b.length; k++)
@@ -39,5 +41,5 @@ PLTAG_FMA static void multiply_small(
     }
 }
 #else
-static void multiply_small(products::Vectors, products::Vectors, float*, float*) {}
+static void multiply_small(products::Vectors, products::Vectors, std::vector<float>&, float*) {}
 #endif

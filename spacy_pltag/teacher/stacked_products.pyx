@@ -7,11 +7,8 @@ from ..model.products cimport Vectors
 from ..model.products import IS_SUPPORTED
 
 
-cdef extern from "spacy_pltag/model/products.h" namespace "products":
-    const int COLUMNS
-
 cdef extern from "spacy_pltag/teacher/stacked_products.h" nogil:
-    void multiply_small(Vectors a, Vectors b, float* panel, float* out)
+    void multiply_small(Vectors a, Vectors b, vector[float]& scratch, float* out) except +
 
 
 def multiply_stacks(
@@ -29,9 +26,9 @@ def multiply_stacks(
     cdef Vectors b = Vectors(
         NULL, out.shape[3], length, right.strides[3] // 4, right.strides[2] // 4
     )
-    cdef vector[float] panel = vector[float](length * COLUMNS)
+    cdef vector[float] scratch
     with nogil:
         for i in range(out.shape[0]):
             for j in range(out.shape[1]):
                 a.data, b.data = &left[i, j, 0, 0], &right[i, j, 0, 0]
-                multiply_small(a, b, panel.data(), &out[i, j, 0, 0])
+                multiply_small(a, b, scratch, &out[i, j, 0, 0])
