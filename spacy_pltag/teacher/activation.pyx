@@ -2,6 +2,8 @@
 
 cdef extern from * nogil:
     """
+    #include <cmath>
+
     #include "spacy_pltag/model/kernels.h"
 
     PLTAG_KERNEL(void, gelu_row, (const float* __restrict x, float* __restrict out, size_t n),
