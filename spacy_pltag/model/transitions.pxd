@@ -82,6 +82,14 @@ cdef inline bint is_in_reach(int height, int depth) noexcept nogil:
     return height < LOWEST_SITES or depth < HIGHEST_SITES
 
 
+cdef inline bint repeats_child(const Site* site, int n_labels) noexcept nogil:
+    """Whether a site's phrase has one child, with its own label."""
+    return (
+        site.positions[4] == site.positions[1] - 1
+        and (site.symbols[1] - 6 * n_labels) // 3 == site.group // 2
+    )
+
+
 cdef inline int length_class(int length) noexcept nogil:
     if length < 5:
         return length

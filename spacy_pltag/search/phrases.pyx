@@ -49,10 +49,15 @@ cdef class PhraseScores:
         return score[0]
 
     cdef float of_closing(self, const SearchNode* nodes, int leaf, int levels) noexcept nogil:
-        """The sum for a fringe's lowest phrases."""
+        """The sum for a fringe's lowest phrases.
+
+        One that only repeats its child counts for nothing, or every likely phrase would be doubled.
+        """
         cdef const SearchNode* node = &nodes[leaf]
+        cdef const SearchNode* child
         cdef float total = 0
         for _ in range(levels):
-            node = &nodes[node.parent]
-            total += self.odds(node.label, node.start, nodes[leaf].end)
+            child, node = node, &nodes[node.parent]
+            if node.label != child.label or node.start != child.start:
+                total += self.odds(node.label, node.start, nodes[leaf].end)
         return total

@@ -13,7 +13,7 @@ from .slots cimport SlotScores
 cdef struct ScoredSite:
     int16_t group
     int16_t offers
-    int32_t start
+    int32_t start  # of the bracket that closing it would add; -1 if that adds none
     int32_t expectation  # of its slots
     float as_phrase  # what the second look adds if it closes now
     bint is_scored

@@ -8,7 +8,7 @@ from ..linear.hashing cimport mix
 from ..model.kernels cimport activate, add_share, dot_fixed, exponentiate, sum_rows
 from ..model.matrices cimport SPARE_ROWS, log_sum, multiply
 from ..model.scorer cimport KEY_WIDTH
-from ..model.transitions cimport CLOSE, MAX_SITES, N_POSITIONS, N_SYMBOLS, Rule
+from ..model.transitions cimport CLOSE, MAX_SITES, N_POSITIONS, N_SYMBOLS, Rule, repeats_child
 
 from ..model import layout
 
@@ -69,7 +69,7 @@ cdef class Sites:
         cdef size_t i
         for i in range(self.scored.size()):
             site = &self.scored[i]
-            if site.group % 2:
+            if site.start >= 0:
                 site.as_phrase = self.scorer.closing_trust * phrases.odds(
                     site.group // 2, site.start, self.slots.word
                 )
@@ -116,10 +116,12 @@ cdef class Sites:
         cdef int expectation = self.slots.find(site.slots, memory)
         cdef const int16_t* rows[N_POSITIONS + N_SYMBOLS]
         cdef const int16_t* positions = memory.positions.const_data() + self.offset
+        cdef int n_labels = self.scorer.transitions.n_labels
+        cdef bint adds_bracket = site.group % 2 and not repeats_child(site, n_labels)
         known[0] = index + 1
         self.scored.push_back(ScoredSite(
-            site.group, site.offers, site.positions[1] - 1, expectation, 0, False, 0, 0, -1,
-            0, 0, 0, 0, 0,
+            site.group, site.offers, site.positions[1] - 1 if adds_bracket else -1, expectation,
+            0, False, 0, 0, -1, 0, 0, 0, 0, 0,
         ))
         for i in range(N_SYMBOLS):
             rows[n] = &self.scorer.symbols[site.symbols[i] * stride + self.offset]

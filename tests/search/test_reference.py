@@ -81,12 +81,12 @@ class Reference:
         fringe, end, width = self.prefix(steps).fringe, len(steps), self.layout.phrase_width
         kept = len(fringe) - step.site - bool(step.action.wrap) if step else 1
         total = 0
-        for node in fringe[kept:]:
-            places = [node.start, node.start + 1, end, end + 1][: 4 if step else 3]
+        for label, start in {(node.label, node.start) for node in fringe[kept:]}:
+            places = [start, start + 1, end, end + 1][: 4 if step else 3]
             inputs = sum(self.parts[look][at][i * width :][:width] for i, at in enumerate(places))
-            inputs = inputs + self.weights[f"{look}_lengths"][size(end - node.start)]
+            inputs = inputs + self.weights[f"{look}_lengths"][size(end - start)]
             scores = self.linear(f"{look}_phrases", np.clip(inputs, 0, CEILING))
-            total += scores[self.phrase_labels.index(node.label)]
+            total += scores[self.phrase_labels.index(label)]
         return total
 
     def revision(self, steps, step):

@@ -2,9 +2,14 @@ import copy
 
 import numpy as np
 import pytest
+import spacy
+from spacy.training import Example
 
+from spacy_pltag import Tree
 from spacy_pltag.components import store
 from spacy_pltag.search.beam import Search
+from spacy_pltag.sentences import Sentence
+from spacy_pltag.training.corpus import unannotated
 
 SENTENCES = ["She sold the old boat to a baker in the harbour", "of the and door said open to ."]
 
@@ -44,6 +49,33 @@ def test_looking_at_the_finished_sentence_changes_no_prefix(scorer, text):
         assert np.array_equal(part.edges, whole.edges[: len(part.edges)])
         assert np.array_equal(part.awaited, whole.awaited[: len(part.awaited)])
     assert np.array_equal(whole.revised, lattice_of(scorer, words).revised)
+
+
+@pytest.mark.parametrize("trust", ["closing_trust", "final_trust"])
+def test_a_tree_gains_nothing_by_having_a_phrase_twice(trust):
+    subjects = "(NP (NNS dogs))", "(NP (NP (NNS dogs)))"
+    verbs = "(VP (VBP bark))", "(VP (VP (VBP bark)))"
+    trees = [Tree.from_string(f"(TOP (S {s} {v}))") for s in subjects for v in verbs]
+    nlp = spacy.blank("en")
+    parser = nlp.add_pipe(
+        "pltag_parser", config={"model": {"phrase_width": 32, "backward_width": 32}}
+    )
+    golds = [store.sentence_to_doc(nlp.vocab, Sentence(t.words, t.tags, t)) for t in trees]
+    parser.initialize(lambda: [Example(unannotated(gold), gold) for gold in golds])
+    scorer = parser.network
+
+    def scores():
+        search = Search(scorer, 100, 1000)
+        search.extend(["dogs", "bark"])
+        lattice = search.lattice()
+        paths = [path for path in lattice.paths() if lattice.tags(path.edges) == ["NNS", "VBP"]]
+        return {tuple(lattice.steps(path.edges)): path.score for path in paths if path.complete}
+
+    scorer.closing_trust = scorer.final_trust = 0
+    before = scores()
+    setattr(scorer, trust, 1)
+    gains = [score - before[steps] for steps, score in scores().items()]
+    assert len(gains) == 4 and abs(gains[0]) > 1 and np.ptp(gains) < 1e-3
 
 
 def test_the_labeller_and_the_reranker_follow_a_path_that_no_prefix_had(nlp):
