@@ -17,6 +17,8 @@ Ints = NDArray[np.int32]
 
 _LEAST_SIDE = 48  # in a thinner product, rounding to integers costs more than it saves
 _LEAST_BYTE_SIDE = 160
+# A hidden unit is idle if it fires in under this share of the rows looked at, one in so many.
+_IDLE_SHARE, _IDLE_STRIDE = 0.02, 8
 
 
 class Variable:
@@ -53,12 +55,19 @@ class Variable:
 
 
 class Tape:
-    """One forward pass. A loss adds its gradients at once, and `backward` passes them on."""
+    """One forward pass. A loss adds its gradients at once, and `backward` passes them on.
+
+    `revival` is a gradient that raises idle hidden units, which get no other and would stay dead.
+    """
 
     def __init__(
-        self, parameters: Mapping[str, Variable], dropout: float, random: np.random.Generator
+        self,
+        parameters: Mapping[str, Variable],
+        dropout: float,
+        random: np.random.Generator,
+        revival: float = 0.0,
     ):
-        self.parameters, self.rate, self.random = parameters, dropout, random
+        self.parameters, self.rate, self.random, self.revival = parameters, dropout, random, revival
         self._steps: list[tuple[Variable, Callable[[Floats], None]]] = []
 
     def __getitem__(self, name: str) -> Variable:
@@ -163,6 +172,9 @@ class Tape:
 
         def backward(d_out: Floats) -> None:
             gradients.pass_active(d_out, out, mask)
+            if self.revival:
+                is_idle = (out[::_IDLE_STRIDE] > 0).mean(axis=0) < _IDLE_SHARE
+                d_out[::_IDLE_STRIDE] -= np.float32(self.revival) * is_idle
             if context and rows is not None:
                 gradients.scatter(d_out, rows[:, None], context.gradient)
             x.receive(d_out)

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..model.batches import Numbered
 from .shards import DerivationShard
 
-ROUND = 64  # batches whose sentences are drawn together, and then sorted by length
+ROUND = 64  # batches whose sentences are drawn together, so that a small stock gets its share
 
 
 class Stock:
@@ -74,12 +74,12 @@ class Sampler:
                 parts.append(np.column_stack([np.full(len(taken), stock), taken]))
                 first, count = first + len(taken), count - len(taken)
         random = np.random.default_rng([self.seed, number])
+        # Not sorted by length: mixed batches learn more, and take two threads equally long.
         rows = random.permutation(np.vstack(parts))
-        rows = rows[np.argsort(rows[:, 3], kind="stable")]
         words = rows[:, 3].cumsum()
         starts = np.searchsorted(words, np.arange(ROUND) * words[-1] / ROUND, "right")
         ends = np.maximum([*starts[1:], len(rows)], starts + 1)
-        return [rows[starts[i] : ends[i]] for i in random.permutation(ROUND)]
+        return [rows[start:end] for start, end in zip(starts, ends)]
 
     def _shuffled(self, stock: int, epoch: int) -> NDArray[Any]:
         return np.random.default_rng([self.seed, stock, epoch, 1]).permutation(

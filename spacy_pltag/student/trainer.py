@@ -27,9 +27,10 @@ from .sampling import Sampler, Stock
 from .settings import StudentSettings
 
 CHECKPOINT_SECONDS = 300
-REPORTS = 10  # in a run
+REPORT_STEPS = 2500  # a report takes as long as 30 steps, and idles the second core
 _HALVES = 2  # of a step, whatever the number of threads, so that the sums are the same
 _WARM_UP = 0.02  # of the steps
+_REVIVAL = 8e-4  # without it, a third of the units that score a step die early on
 _WORDS_PER_USE = 2_000_000  # a model-labelled action must be seen once more than in so many words
 
 
@@ -68,7 +69,7 @@ class Student:
                     with atomic_path(checkpoint) as path, path.open("wb") as file:
                         np.savez(file, step=step + 1, **self._state())  # type: ignore[arg-type]
                     saved_at = time.monotonic()
-                if (step + 1) * REPORTS // steps > step * REPORTS // steps:
+                if (step + 1) % REPORT_STEPS == 0 or step + 1 == steps:
                     report(step + 1)
 
     def scorer(self) -> Scorer:
@@ -96,7 +97,7 @@ class Student:
         gradients = self.gradients[number % _HALVES]
         variables = {name: Variable(v, gradients[name]) for name, v in self.parameters.items()}
         random = np.random.default_rng([self.settings.seed, number, 2])
-        tape = Tape(variables, self.settings.dropout, random)
+        tape = Tape(variables, self.settings.dropout, random, _REVIVAL)
         losses = self.network.forward(tape, self.network.vectoriser.batch(sentences))
         tape.backward()
         return losses

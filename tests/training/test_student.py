@@ -49,6 +49,7 @@ def test_a_run_goes_on_exactly_whatever_the_threads(student, tmp_path, monkeypat
     whole, resumed, reports = student(), student(), []
     whole.train(tmp_path / "none", 1, lambda step: None)
     monkeypatch.setattr(trainer, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(trainer, "REPORT_STEPS", 2)
     with pytest.raises(KeyboardInterrupt):
         student().train(tmp_path / "checkpoint", 2, interrupt)
     resumed.train(tmp_path / "checkpoint", 2, reports.append)
@@ -75,6 +76,19 @@ def test_each_phase_sees_every_sentence_of_its_stocks_in_their_shares(student, s
                 words[names[b"".join(a.tobytes() for a in n[:3])]] += len(n.rules)
         assert sorted(words) == list(range(sentences))
         assert sum(words[i] for i in range(10)) / words.total() == pytest.approx(share, abs=0.03)
+
+
+def test_hidden_units_that_never_fire_come_back(student, tmp_path, monkeypatch):
+    def biases_after_training():
+        made = student(weight_decay=0.0)
+        biases = made.parameters["later_bias"].reshape(-1, made.network.layout.later_width)
+        biases[:, 0] = -100
+        made.train(tmp_path / "none", 1, lambda step: None)
+        return biases[:, 0]
+
+    assert (biases_after_training() > -99.99).all()
+    monkeypatch.setattr(trainer, "_REVIVAL", 0)
+    assert biases_after_training() == pytest.approx(-100, abs=1e-4)
 
 
 def test_rare_actions_of_the_labels_are_left_out_with_their_sentences(student, monkeypatch):
