@@ -21,6 +21,8 @@ vars:
   labels: labels
   # A folder of such labels, for the pipeline to learn from beside its treebank.
   learn_from: ""
+  # A trained pipeline whose parser is kept, so that only the later stages are trained.
+  parser: ""
   # Where things go, and how they are made.
   work: .
   pipeline: spacy_pltag/models/en
@@ -73,7 +75,7 @@ commands:
         python -m spacy_pltag.training.stages all "${vars.work}/corpus" "${vars.work}/training/en"
         "${vars.pipeline}" --recipe "${vars.english_recipe}" --processes ${vars.processes}
         --extra "${vars.work}/corpus/gum.spacy" --vectors "${vars.work}/assets/vectors"
-        --labels "${vars.learn_from}" --text "${vars.work}/assets/text"
+        --labels "${vars.learn_from}" --text "${vars.work}/assets/text" --parser "${vars.parser}"
 
   - name: evaluate
     help: Score the pipeline on the test set, and write its model card
@@ -271,7 +273,7 @@ commands:
         python -m spacy_pltag.training.stages roles "${vars.own}/corpus" "${vars.own}/stages"
         "${vars.own}/pipeline" --name ${vars.name} --recipe "${vars.recipe}" --lang "${vars.lang}"
         --head-rules "${vars.head_rules}" --vectors "${vars.vectors}" --processes ${vars.processes}
-        --labels "${vars.learn_from}" --text "${vars.text}"
+        --labels "${vars.learn_from}" --text "${vars.text}" --parser "${vars.parser}"
 
   - name: train-trees
     help: Train the parser and the reranker
@@ -280,7 +282,7 @@ commands:
         python -m spacy_pltag.training.stages trees "${vars.own}/corpus" "${vars.own}/stages"
         "${vars.own}/pipeline" --name ${vars.name} --recipe "${vars.recipe}" --lang "${vars.lang}"
         --head-rules "${vars.head_rules}" --vectors "${vars.vectors}" --processes ${vars.processes}
-        --labels "${vars.learn_from}" --text "${vars.text}"
+        --labels "${vars.learn_from}" --text "${vars.text}" --parser "${vars.parser}"
 
   - name: train-dependencies
     help: Train the dependency parser and the cascade

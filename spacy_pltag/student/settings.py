@@ -13,8 +13,8 @@ class StudentSettings(SectionSettings):
 
     steps: int = 20_000
     words: int = 2400
-    rate: float = 0.003
-    dropout: float = 0.15
+    rate: float = 0.004
+    dropout: float = 0.1
     weight_decay: float = 0.03
     seed: int = 0
     vocabulary: int = 60_000

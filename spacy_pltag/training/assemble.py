@@ -26,7 +26,18 @@ class Trained(NamedTuple):
 
 def assemble(stages: Sequence[Path], name: str = "pltag") -> Language:
     """A new pipeline with the stages' weights and network sizes, and otherwise the defaults."""
-    lang, trained = _read_stages(stages)
+    return _joined(*_read_stages(stages), name)
+
+
+def take_parser(pipeline: Path, lang: str, output: Path) -> None:
+    """Write a trained pipeline's parser alone, as a stage."""
+    found, trained = _read_stages([pipeline])
+    if found != lang or "pltag_parser" not in trained:
+        raise InputError(f"has no 'pltag_parser' for the language {lang!r}", pipeline)
+    save(_joined(lang, {"pltag_parser": trained["pltag_parser"]}, "parser"), output)
+
+
+def _joined(lang: str, trained: dict[str, Trained], name: str) -> Language:
     tokenizer = {"tokenizer": {"@tokenizers": "spacy_pltag.Tokenizer.v1"}} if lang == "en" else {}
     nlp = spacy.blank(lang, config={"nlp": tokenizer})
     for factory in sorted(trained, key=lambda f: ORDER.index(f) if f in ORDER else len(ORDER)):

@@ -1,13 +1,14 @@
 """Fit what a trained pipeline needs for live text: its boundaries, endings and stable triples."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 from random import Random
 from typing import Any
 
 import click
 import spacy
+import srsly
 from spacy.language import Language
 from tqdm import tqdm
 
@@ -30,6 +31,7 @@ from .reports import plain_errors
 from .selecting import make_selector
 
 WORDS = 1_900_000
+SENTENCES = "sentences.json"
 # The words taken from a document, so that many are seen. Talk and dialogue are the hard part.
 _EXCERPTS = {"fiction": 8000, "meetings": 20_000, "requests": 25_000, "questions": 100}
 _EXCERPT = 500
@@ -37,26 +39,36 @@ _SPOKEN_PROSE = 0.1  # of paragraphs, which are also learnt as dictation
 _STABILITY_SHARE = 0.07  # of the texts
 
 
-def fit_to_text(
+def fit_boundaries(
     nlp: Language, corpus: Path, text: Path, recipe: Recipe, words: int = WORDS
-) -> None:
+) -> list[list[str]]:
+    """Gives the parser its judge. Returns some of the text's sentences, for `fit_stable`."""
     library = read_library(text)
     texts = laid_out(documents_of(corpus, library, recipe), words)
-    fit_live(nlp, texts, talk_of(corpus, library, recipe))
-
-
-def fit_live(nlp: Language, texts: list[Text], talk: Sequence[Text]) -> None:
-    """`talk` is unpunctuated speech, which needs no parsing, and so may be much longer."""
-    pipeline = [component for _, component in nlp.pipeline]
-    parser = require_parser(pipeline)
+    parser = require_parser([component for _, component in nlp.pipeline])
     blank = parser.search().blank()
     with tqdm(desc="boundaries", total=sum(map(len, texts)), unit=" words", disable=None) as bar:
         parser.judge = fit_judge(texts, blank, parser.breaks_need_space, bar.update)
-    parser.judge.punctuator = fit_punctuator(talk)
+    parser.judge.punctuator = fit_punctuator(talk_of(corpus, library, recipe))
+    return [*_sentences(texts[: 1 + int(_STABILITY_SHARE * len(texts))])]
+
+
+def fit_stable(nlp: Language, sentences: Iterable[list[str]]) -> None:
+    """Calibrates `stable()`, if the pipeline has a labeller."""
+    pipeline = [component for _, component in nlp.pipeline]
     if labeler := find_component(pipeline, "isrl_labeler"):
-        some = texts[: 1 + int(_STABILITY_SHARE * len(texts))]
-        walks = _walks(some, parser, find_component(pipeline, "pltag_reranker") or labeler)
+        walker = find_component(pipeline, "pltag_reranker") or labeler
+        walks = (_walk(words, require_parser(pipeline), walker) for words in sentences)
         labeler.stability = unpack_table(pack_table(fit_stability(walks)))
+
+
+def write_boundaries(parser: Path, corpus: Path, text: Path, recipe: Recipe, output: Path) -> None:
+    """As a stage: the parser with its judge, and the sentences for `fit_stable`."""
+    nlp = spacy.load(parser)
+    sentences = fit_boundaries(nlp, corpus, text, recipe)
+    output.mkdir()
+    nlp.to_disk(output / "model-last")
+    srsly.write_json(output / SENTENCES, sentences)
 
 
 def laid_out(documents: Iterable[tuple[str, list[Block]]], words: int) -> list[Text]:
@@ -128,17 +140,20 @@ def talk_of(corpus: Path, library: Sequence[Document], recipe: Recipe) -> list[T
     return [spoken for turn in turns if (spoken := as_spoken(turn.words))]
 
 
-def _walks(texts: Iterable[Text], parser: Any, walker: Any) -> Iterator[Any]:
+def _sentences(texts: Iterable[Text]) -> Iterator[list[str]]:
     for text in texts:
         starts = [position for position, word in enumerate(text) if word.starts]
-        for start, end in zip(starts, [*starts[1:], len(text)]):
-            search, walk, tags = parser.search(), walker.walk(), []
-            words = [word.text for word in text[start:end]]
-            for word in words:
-                search.push(word)
-                walk.follow(search, word)
-                tags.append(search.last_tag)
-            yield walk, words, tags
+        for start, end in pairwise([*starts, len(text)]):
+            yield [word.text for word in text[start:end]]
+
+
+def _walk(words: list[str], parser: Any, walker: Any) -> Any:
+    search, walk, tags = parser.search(), walker.walk(), []
+    for word in words:
+        search.push(word)
+        walk.follow(search, word)
+        tags.append(search.last_tag)
+    return walk, words, tags
 
 
 @click.command(help=__doc__)
@@ -153,7 +168,7 @@ def main(
     pipeline: Path, corpus: Path, text: Path, output: Path, recipe: Recipe, words: int
 ) -> None:
     nlp = spacy.load(pipeline)
-    fit_to_text(nlp, corpus, text, recipe, words)
+    fit_stable(nlp, fit_boundaries(nlp, corpus, text, recipe, words))
     save(nlp, output)
 
 

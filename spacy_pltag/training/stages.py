@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import srsly
 from spacy.training.initialize import init_nlp
 from spacy.training.loop import train
 from spacy.util import load_config
@@ -17,11 +18,11 @@ from thinc.api import ConfigValidationError
 from ..arguments import unquoted
 from ..components import store
 from ..errors import InputError
-from .assemble import assemble, save
+from .assemble import assemble, save, take_parser
 from .blocks import write_overflow
 from .corpus import BLOCK, read_docs
 from .heldout import parse_corpus
-from .live import fit_to_text
+from .live import SENTENCES, fit_stable, write_boundaries
 from .recipe import Recipe, with_recipe
 from .reports import if_present
 from .scheduler import Task, run_steps
@@ -58,6 +59,7 @@ class Plan:
     extra: Path | None = None
     labels: Path | None = None
     text: Path | None = None
+    parser: Path | None = None  # a pipeline whose parser is kept, in place of training one
     threads: int = 1
     steps: list[Task] = field(default_factory=list)
 
@@ -81,7 +83,9 @@ class Plan:
                 self.steps, self.corpus, self.work, self.recipe, self.labels, self.text
             )
             shared["paths.train"] = plan.add_later_corpus(kept)
-            made["parser"] = plan.add_parser("parser", plan.settings, self.pieces, self.threads)
+            made["parser"] = self._add_kept_parser() or plan.add_parser(
+                "parser", plan.settings, self.pieces, self.threads
+            )
             folds, labelled = [made["parser"]], plan.add_blocks(made["parser"])
         else:
             shared["corpora.train.limit"] = limit
@@ -110,7 +114,25 @@ class Plan:
         if "cascade" in stages:
             settings = shared | rolesets | {"paths.mst": made["mst"]}
             made["cascade"] = self._add_training("cascade", settings)
+        if "parser" in stages and self.text and self.text.is_dir():
+            # Last, so that it takes the core that the chain of stages above leaves idle.
+            arguments = made["parser"], self.corpus, self.text, self.recipe, self.boundaries
+            self.steps.append(Task(self.boundaries, write_boundaries, arguments))
+            made["parser"] = self.boundaries / "model-last"
         return list(made.values())
+
+    @property
+    def boundaries(self) -> Path:
+        return self.work / "boundaries"
+
+    def _add_kept_parser(self) -> Path | None:
+        if self.parser is None:
+            return None
+        output = self.work / "kept-parser"
+        if self.parser.resolve().is_relative_to(output.resolve()):
+            raise InputError("would be overwritten: copy it out of the stages' folder", self.parser)
+        self.steps.append(Task(output, take_parser, (self.parser, self.recipe.lang, output)))
+        return output
 
     def _add_parsers(self, sentences: int, words: int) -> tuple[Path, list[Path]]:
         """The pipeline's parser, and two that each miss half the corpus, to parse that half."""
@@ -121,7 +143,7 @@ class Plan:
             "vars.head_rules": self.recipe.checked_head_rules(),
             "vars.steps": max(self.recipe.epochs * words // WORDS_PER_STEP, FEWEST_STEPS),
         } | self.recipe.overrides.get("parser", {})
-        parser = self._add_training("parser", settings)
+        parser = self._add_kept_parser() or self._add_training("parser", settings)
         if sentences <= BLOCK:  # a toy corpus, which would leave the second fold empty
             return parser, [parser]
         settings |= {
@@ -209,6 +231,7 @@ def _join(output: Path, stages: list[Path]) -> None:
 @click.option(
     "--text", metavar="DIR", help="Plain text: what the labels are of, and for boundaries."
 )
+@click.option("--parser", metavar="PIPELINE", help="Keep its parser, and train the other stages.")
 @click.option("--vectors", metavar="DIR", help="Word-piece vectors, as `fetch` leaves them.")
 @click.option("--configs", type=click.Path(path_type=Path), default="configs", show_default=True)
 @click.option("--processes", type=click.IntRange(1), default=2, show_default=True)
@@ -222,18 +245,21 @@ def main(
     extra: str | None,
     labels: str | None,
     text: str | None,
+    parser: str | None,
     vectors: str | None,
     configs: Path,
     processes: int,
 ) -> None:
     plan = Plan(corpus, work, recipe, configs, if_present(vectors), if_present(extra))
-    plan.labels, plan.text = (Path(path).expanduser() if path else None for path in (labels, text))
+    plan.labels, plan.text, plan.parser = (
+        Path(path).expanduser() if path else None for path in (labels, text, parser)
+    )
     plan.threads = processes
     stages = plan.add_stages(KINDS[kind])
     run_steps(plan.steps, min(processes, os.cpu_count() or 1))
     nlp = assemble(stages, name)
-    if plan.text and plan.text.is_dir() and "parser" in KINDS[kind]:
-        fit_to_text(nlp, corpus, plan.text, recipe)
+    if stages[0].is_relative_to(plan.boundaries):
+        fit_stable(nlp, srsly.read_json(plan.boundaries / SENTENCES))
     if recipe.characters:
         nlp.add_pipe("word_joiner")
     save(nlp, output)

@@ -1,6 +1,7 @@
 """The steps that lead from a treebank and a teacher's labels to a student, and on from it."""
 
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from .student import (
 
 
 class StudentPlan:
-    """Adds to `steps`, starting with the derivations. Their outputs go in the folder `work`."""
+    """Adds to `steps`. Their outputs go in the folder `work`."""
 
     def __init__(
         self,
@@ -40,11 +41,15 @@ class StudentPlan:
         self.settings = StudentSettings.from_section(recipe.overrides.get("student", {}))
         self.learnt, self.held_out = split_labels(labels, self.settings.held_out)
         self.styling = Styling(self.rules, self.settings.spoken_share, self.settings.variants)
-        extra = [name for name in self.settings.extra if if_present(self._treebank(name))]
-        self.lessons = Lessons(
+        self.extra = [name for name in self.settings.extra if if_present(self._treebank(name))]
+
+    @cached_property
+    def lessons(self) -> Lessons:
+        """The first parser that needs the derivations adds their steps."""
+        return Lessons(
             self._add_derivations("train"),
             self._add_halves("derivations", derive_labels, self.styling),
-            {name: self._add_derivations(name) for name in extra},
+            {name: self._add_derivations(name) for name in self.extra},
         )
 
     def add_parser(
@@ -57,7 +62,7 @@ class StudentPlan:
 
     def add_later_corpus(self, kept: int) -> Path:
         """`kept` of the treebank's sentences, and labelled text that the parser never sees."""
-        output, extra = self.work / "train.joined.spacy", [*map(self._treebank, self.lessons.extra)]
+        output, extra = self.work / "train.joined.spacy", [*map(self._treebank, self.extra)]
         arguments = self._treebank("train"), kept, extra, self.held_out, self.text, output
         self.steps.append(Task(output, join_held_out, arguments))
         return output

@@ -1,6 +1,7 @@
 """The English workflows, on the sample treebank."""
 
 import json
+import shutil
 import subprocess
 import sys
 
@@ -8,9 +9,10 @@ import click
 import pytest
 import spacy
 
+from spacy_pltag.boundaries.judge import LearntJudge
 from spacy_pltag.components.tokenizer import TreebankTokenizer
 from spacy_pltag.errors import InputError
-from spacy_pltag.training.assemble import ORDER, assemble, save
+from spacy_pltag.training.assemble import ORDER, assemble, save, take_parser
 
 SMOKE = {"work": "training/smoke", "pipeline": "training/smoke/pipeline"}
 
@@ -57,6 +59,30 @@ def test_training_again_makes_nothing_again(smoke, run_project, capfd):
     run_project("train", english_recipe="smoke", **SMOKE)
     messages = capfd.readouterr().err
     assert "cascade: up to date" in messages and "started" not in messages
+
+
+def test_the_later_stages_train_again_on_a_kept_parser(smoke, run_project, tmp_path):
+    def train(parser):
+        shutil.copytree(smoke / "corpus", tmp_path / "corpus", dirs_exist_ok=True)
+        output = tmp_path / "pipeline"
+        run_project("train", english_recipe="smoke", work=tmp_path, pipeline=output, parser=parser)
+        return output
+
+    kept = train(smoke / "pipeline")
+    model = "pltag_parser/model"
+    assert (kept / model).read_bytes() == (smoke / "pipeline" / model).read_bytes()
+    assert tuple(spacy.load(kept).pipe_names) == ORDER
+    assert not (tmp_path / "training/en/parser").exists()
+    with pytest.raises(click.ClickException, match="would be overwritten"):
+        train(tmp_path / "training/en/kept-parser")
+    with pytest.raises(InputError, match="has no 'pltag_parser'"):
+        take_parser(smoke / "training/en/labeler", "en", tmp_path / "none")
+
+
+def test_the_pipeline_is_fitted_to_live_text(smoke):
+    nlp = spacy.load(smoke / "pipeline")
+    assert isinstance(nlp.get_pipe("pltag_parser").judge, LearntJudge)
+    assert nlp.get_pipe("isrl_labeler").stability is not None
 
 
 @pytest.mark.parametrize(
