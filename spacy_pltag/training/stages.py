@@ -93,9 +93,9 @@ class Plan:
                 made["parser"], folds = self._add_parsers(sentences, words)
         if folds:
             shared["paths.train_parsed"] = self._add_parsing(
-                "train", "parsed", folds, shared.get("paths.train"), 0 if labelled else limit
+                "train", folds, shared.get("paths.train"), 0 if labelled else limit
             )
-            shared["paths.dev_parsed"] = self._add_parsing("dev", "parsed", [made["parser"]])
+            shared["paths.dev_parsed"] = self._add_parsing("dev", [made["parser"]])
         overflow = [self._add_overflow(limit, folds)] if limit else []
         shared["paths.blocks"] = labelled + overflow
         if "labeler" in stages:
@@ -106,16 +106,12 @@ class Plan:
             settings = shared | rules | beside | {"paths.blocks": overflow}
             made["reranker"] = self._add_training("reranker", settings)
         if "mst" in stages:
-            if made:
-                incremental = self.work / "incremental"
-                self.steps.append(Task(incremental, _join, (incremental, [*made.values()])))
-                shared["paths.dev_parsed"] = self._add_parsing("dev", "reranked", [incremental])
             made["mst"] = self._add_training("mst", shared)
         if "cascade" in stages:
             settings = shared | rolesets | {"paths.mst": made["mst"]}
             made["cascade"] = self._add_training("cascade", settings)
         if "parser" in stages and self.text and self.text.is_dir():
-            # Last, so that it takes the core that the chain of stages above leaves idle.
+            # Last, so that it takes whichever core the stages above leave idle.
             arguments = made["parser"], self.corpus, self.text, self.recipe, self.boundaries
             self.steps.append(Task(self.boundaries, write_boundaries, arguments))
             made["parser"] = self.boundaries / "model-last"
@@ -176,9 +172,9 @@ class Plan:
         return output / "model-last"
 
     def _add_parsing(
-        self, part: str, suffix: str, models: list[Path], corpus: Path | None = None, limit: int = 0
+        self, part: str, models: list[Path], corpus: Path | None = None, limit: int = 0
     ) -> Path:
-        output = self.work / f"{part}.{suffix}.spacy"
+        output = self.work / f"{part}.parsed.spacy"
         self.steps.append(
             Task(
                 output,
@@ -213,10 +209,6 @@ def _train(path: Path, output: Path, settings: dict[str, Any]) -> None:
         raise InputError(f"does not suit the recipe: {str(error).strip()}", path) from None
     output.mkdir()
     train(nlp, output)
-
-
-def _join(output: Path, stages: list[Path]) -> None:
-    save(assemble(stages), output)
 
 
 @click.command(help=__doc__)
