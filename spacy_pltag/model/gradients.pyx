@@ -1,6 +1,7 @@
 """The loops of the tape's operations that NumPy cannot vectorise. Rows must be contiguous."""
 
 from libc.stdint cimport int32_t
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -10,11 +11,16 @@ from .matrices cimport ACTIVATION_ONE
 cdef float CEILING = 127.0 / ACTIVATION_ONE  # so that seven bits hold an activation
 
 
-def gather(const float[:, :] table, const int32_t[:, :] rows, float[:, :] out):
-    """Add to each row of `out` the table's rows that its line of `rows` names. -1 adds nothing."""
+def gather(const float[:, :] table, const int32_t[:, :] rows, float[:, :] out, bint clears=False):
+    """Add to each row of `out` the table's rows that its line of `rows` names. -1 adds nothing.
+
+    With `clears` each row starts from zero, which saves a pass over memory.
+    """
     cdef Py_ssize_t i, j
     with nogil:
         for i in range(rows.shape[0]):
+            if clears:
+                memset(&out[i, 0], 0, out.shape[1] * sizeof(float))
             for j in range(rows.shape[1]):
                 if rows[i, j] >= 0:
                     add_scaled(&out[i, 0], 1, &table[rows[i, j], 0], table.shape[1])
@@ -25,16 +31,28 @@ def scatter(const float[:, :] d_out, const int32_t[:, :] rows, float[:, :] d_tab
     cdef Py_ssize_t i, j
     with nogil:
         for i in range(rows.shape[0]):
+            if is_zero(&d_out[i, 0], d_out.shape[1]):  # as most of the rare actions' rows are
+                continue
             for j in range(rows.shape[1]):
                 if rows[i, j] >= 0:
                     add_scaled(&d_table[rows[i, j], 0], 1, &d_out[i, 0], d_out.shape[1])
+
+
+cdef inline bint is_zero(const float* values, Py_ssize_t n) noexcept nogil:
+    cdef int found = 0
+    cdef Py_ssize_t i
+    if n and values[n - 1] != 0:
+        return False
+    for i in range(n):
+        found |= values[i] != 0
+    return not found
 
 
 def activate(
     const float[:, :] x, const float[:, :] context, const int32_t[:] rows, const float[:, :] mask
 ):
     """`context` and `rows` may be None."""
-    cdef float[:, ::1] out = np.array(x, order="C")
+    cdef float[:, ::1] out = np.empty((x.shape[0], x.shape[1]), "f")
     cdef float* values
     cdef const float* kept
     cdef float ceiling = CEILING
@@ -42,6 +60,7 @@ def activate(
     with nogil:
         for i in range(x.shape[0]):
             values, kept = &out[i, 0], &mask[i, 0]
+            memcpy(values, &x[i, 0], width * sizeof(float))
             if context is not None:
                 add_scaled(values, 1, &context[rows[i], 0], width)
             for j in range(width):

@@ -177,7 +177,7 @@ class Network:
             pieces[tape.random.random(len(pieces)) < tape.rate / 4] = -1
         vectors = _word_vectors(self.vectors, pieces)
         embedded = tape.gather((tape["embeddings"], features))  # (rows, embed_width)
-        projected = tape.linear(Variable(vectors), "projection")  # (rows, vector_width)
+        projected = tape.linear(vectors, "projection")  # (rows, vector_width)
         return tape.linear(tape.dropout(tape.join(embedded, projected), 0.75), "word")
 
     def _next_word(self, tape: Tape, batch: Batch, inputs: Variable) -> Losses:
@@ -241,7 +241,7 @@ class Network:
         return tape.gather(
             (tape["symbols"], batch.sites["symbols"]),
             (positions, batch.positions),
-            (tape.linear(Variable(events), "slot_inputs"), batch.sites["query"]),
+            (tape.linear(events, "slot_inputs"), batch.sites["query"]),
         )
 
     def _classes(self, tape: Tape, batch: Batch, sites: Variable, ahead: Variable) -> Losses:

@@ -92,9 +92,9 @@ class Tape:
 
     def product(self, left: Floats, right: Floats, bias: Floats | None = None) -> Floats:
         """`left @ right.T + bias`."""
-        bias = np.zeros(len(right), "f") if bias is None else bias
         if not products.IS_SUPPORTED or min(*left.shape, len(right)) < _LEAST_SIDE:
-            return left @ right.T + bias
+            return left @ right.T if bias is None else left @ right.T + bias
+        bias = np.zeros(len(right), "f") if bias is None else bias
         out = np.empty((len(left), len(right)), "f")
         if min(*left.shape, len(right)) < _LEAST_BYTE_SIDE:
             products.multiply(left, right, bias, out)
@@ -116,26 +116,28 @@ class Tape:
 
         return multiply
 
-    def linear(self, x: Variable, name: str) -> Variable:
+    def linear(self, x: Variable | Floats, name: str) -> Variable:
         """(n, inputs) to (n, outputs), by the parameter `name` and its bias, if it has one."""
         weights, bias = self[name], self.parameters.get(f"{name}_bias")
+        inputs = x.value if isinstance(x, Variable) else x
 
         def backward(d_out: Floats) -> None:
-            x.receive(self.product(d_out, weights.value.T))
-            weights.receive(self.product(d_out.T, x.value.T))
+            if isinstance(x, Variable):
+                x.receive(self.product(d_out, weights.value.T))
+            weights.receive(self.product(d_out.T, inputs.T))
             if bias:
                 bias.receive(d_out.sum(axis=0))
 
         return self.record(
-            self.product(x.value, weights.value, bias.value if bias else None), backward
+            self.product(inputs, weights.value, bias.value if bias else None), backward
         )
 
     def gather(self, *parts: tuple[Variable, Ints]) -> Variable:
         """A sum of rows of tables. Each table has (n,) or (n, k) row numbers; -1 adds nothing."""
         parts = tuple((table, rows if rows.ndim > 1 else rows[:, None]) for table, rows in parts)
-        out = np.zeros((len(parts[0][1]), parts[0][0].value.shape[1]), "f")
-        for table, rows in parts:
-            gradients.gather(table.value, rows, out)
+        out = np.empty((len(parts[0][1]), parts[0][0].value.shape[1]), "f")
+        for number, (table, rows) in enumerate(parts):
+            gradients.gather(table.value, rows, out, clears=not number)
 
         def backward(d_out: Floats) -> None:
             for table, rows in parts:

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from ..errors import ModelError
 from ..grammar.extraction import Grammar, Use
 from ..grammar.templates import Template
-from ..model.batches import Numbered, Vectoriser
+from ..model.batches import Batch, Vectoriser
 from ..model.lexicon import Lexicon
 from ..model.network import Losses, Network
 from ..model.optimiser import Optimiser
@@ -61,9 +61,10 @@ class Student:
         """Go on from `checkpoint` if it is there. The caller knows that it is of the same run."""
         steps, done, saved_at = self.settings.steps, self._restore(checkpoint), time.monotonic()
         progress = tqdm(range(done, steps), "training", steps, initial=done, mininterval=2)
+        batches = self._batches(done)
         with ThreadPoolExecutor(min(threads, _HALVES)) as pool:
             for step in progress:
-                losses = self._step(step, pool)
+                losses, batches = self._step(step, batches, pool)
                 progress.set_postfix(loss=f"{losses['actions']:.3f}", refresh=False)
                 if time.monotonic() - saved_at >= CHECKPOINT_SECONDS:
                     with atomic_path(checkpoint) as path, path.open("wb") as file:
@@ -77,11 +78,17 @@ class Student:
         weights = export_weights(self.parameters, network)
         return Scorer(network.grammar, network.lexicon, network.vectoriser.pieces, weights)
 
-    def _step(self, step: int, pool: ThreadPoolExecutor) -> Losses:
-        """Returns the first half's losses, for each word."""
+    def _batches(self, step: int) -> dict[int, Batch]:
         numbers = range(_HALVES * step, _HALVES * (step + 1))
-        batches = list(map(self.sampler.batch, numbers))
-        losses, _ = pool.map(self._add_gradients, numbers, batches)
+        return {n: self.network.vectoriser.batch(self.sampler.batch(n)) for n in numbers}
+
+    def _step(
+        self, step: int, batches: dict[int, Batch], pool: ThreadPoolExecutor
+    ) -> tuple[Losses, dict[int, Batch]]:
+        """Returns the first half's losses, for each word, and the next step's batches."""
+        halves = pool.map(self._add_gradients, batches, batches.values())
+        following = pool.submit(self._batches, step + 1)  # for the thread that is done first
+        losses, _ = halves
         done = step / self.settings.steps
         warmth = (step + 1) / max(_WARM_UP * self.settings.steps, 1)
         rate = self.settings.rate * min(warmth, (1 - done) / (1 - _WARM_UP), 1)
@@ -89,16 +96,16 @@ class Student:
         def update(name: str) -> None:
             self.optimiser.update(name, *(half[name] for half in self.gradients), rate, step + 1)
 
-        list(pool.map(update, self.parameters))
-        words = sum(len(sentence.rules) for sentence in batches[0])
-        return {name: loss / words for name, loss in losses.items()}
+        list(pool.map(update, sorted(self.parameters, key=lambda n: -self.parameters[n].size)))
+        words = np.count_nonzero(~batches[_HALVES * step].is_end)
+        return {name: loss / words for name, loss in losses.items()}, following.result()
 
-    def _add_gradients(self, number: int, sentences: list[Numbered]) -> Losses:
+    def _add_gradients(self, number: int, batch: Batch) -> Losses:
         gradients = self.gradients[number % _HALVES]
         variables = {name: Variable(v, gradients[name]) for name, v in self.parameters.items()}
         random = np.random.default_rng([self.settings.seed, number, 2])
         tape = Tape(variables, self.settings.dropout, random, _REVIVAL)
-        losses = self.network.forward(tape, self.network.vectoriser.batch(sentences))
+        losses = self.network.forward(tape, batch)
         tape.backward()
         return losses
 

@@ -1,5 +1,6 @@
 """The stages that train the parser on a treebank and a teacher's labels together."""
 
+import gc
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -134,6 +135,7 @@ def train_student(
 
     # Beside the output, which the scheduler clears.
     checkpoint = output.with_name(f".{output.name}.{_run_name(lessons, settings, vectors)}.npz")
+    gc.freeze()  # or each full collection walks the grammar and the lexicon
     student.train(checkpoint, threads, report)
     parser.take_network(student.scorer(), HeadRules.load(rules), settings.spoken_share)
     output.mkdir()
