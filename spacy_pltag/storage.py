@@ -15,11 +15,11 @@ from .errors import ModelError
 Migration = Callable[[dict[str, Any]], dict[str, Any]]
 
 
-def pack(kind: str, version: int, payload: dict[str, Any]) -> bytes:
-    body = srsly.msgpack_dumps(payload)
-    return srsly.msgpack_dumps(
-        {"kind": kind, "format": version, "crc32": zlib.crc32(body), "body": body}
-    )
+def pack(kind: str, version: int, payload: dict[str, Any], compress: bool = False) -> bytes:
+    body, envelope = srsly.msgpack_dumps(payload), {"kind": kind, "format": version}
+    if compress:
+        body, envelope["zlib"] = zlib.compress(body, level=1), True
+    return srsly.msgpack_dumps(envelope | {"crc32": zlib.crc32(body), "body": body})
 
 
 def unpack(
@@ -32,7 +32,7 @@ def unpack(
     try:
         envelope = srsly.msgpack_loads(data)
         found, format_ = envelope["kind"], int(envelope["format"])
-        is_whole = format_ > version or zlib.crc32(envelope["body"]) == envelope["crc32"]
+        is_whole = format_ > version or zlib.crc32(body := envelope["body"]) == envelope["crc32"]
     except Exception:  # msgpack has no one error for bad input
         is_whole = False
     if not is_whole:
@@ -44,7 +44,7 @@ def unpack(
             f"{source}: the {kind} model has format {format_}, and this release reads up to "
             f"{version}; upgrade spacy-pltag"
         )
-    payload = srsly.msgpack_loads(envelope["body"])
+    payload = srsly.msgpack_loads(zlib.decompress(body) if envelope.get("zlib") else body)
     for migrate in migrations[format_ - 1 :] if payload else ():
         payload = migrate(payload)
     return payload

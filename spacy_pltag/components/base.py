@@ -26,6 +26,7 @@ class Component(Pipe):
 
     factory: ClassVar[str]
     migrations: ClassVar[tuple[Migration, ...]] = ()  # from format 1 to 2, and so on
+    is_compressed: ClassVar[bool] = False  # worth its time for tables, but not for a network
 
     def __init__(self, nlp: Language, name: str, scorer: Any = None):
         register_extensions()
@@ -82,7 +83,8 @@ class Component(Pipe):
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         if self.nlp.lang == "en":
             self.require_weights()
-        return pack(self.factory, self.format_version, self.dump() if self.has_weights else {})
+        state = self.dump() if self.has_weights else {}
+        return pack(self.factory, self.format_version, state, self.is_compressed)
 
     def from_bytes(self: _Self, data: bytes, *, exclude: Iterable[str] = ()) -> _Self:
         return self._read(data, f"'{self.name}'")

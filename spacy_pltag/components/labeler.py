@@ -59,6 +59,7 @@ class IncrementalLabeler(LatticeReader):
 
     factory = "isrl_labeler"
     migrations = (add_open_ends,)
+    is_compressed = True
     _role_model: RoleModel
     stability: WeightTable | None = None  # if `stable()` has been calibrated
 

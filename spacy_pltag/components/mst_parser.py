@@ -35,6 +35,7 @@ class MSTParser(Component):
 
     factory = "mst_parser"
     migrations = (add_analyser,)
+    is_compressed = True
     _dependency_model: DependencyModel
 
     def __init__(

@@ -40,6 +40,7 @@ class Reranker(LatticeReader):
 
     factory = "pltag_reranker"
     migrations = (add_final_features,)
+    is_compressed = True
     weights: Weights
     _plain_model: RoleModel | None  # None if it was trained beside a labeller
 
