@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import srsly
 
-from ..propbank.lexicon import SenseLexicon, joined, parts_of
+from ..propbank.lexicon import SenseLexicon, joined, particle_of, parts_of
 from ..propbank.rolesets import Rolesets
 
 _CACHE_SIZE = 20_000
@@ -114,8 +114,7 @@ class PredicateLexicon:
 
     def option(self, sense: str, rank: int = -1) -> Option:
         descriptions = self.propbank.descriptions(sense)
-        particle = sense.rpartition(".")[0].partition("_")[2].partition("_")[0]
-        return Option(sense, rank, particle, " ".join(descriptions), descriptions)
+        return Option(sense, rank, particle_of(sense), " ".join(descriptions), descriptions)
 
     def to_bytes(self) -> bytes:
         data = {key: value for key, value in vars(self).items() if not key.startswith("_")}

@@ -48,6 +48,14 @@ class SenseLexicon:
         return lemma if self.knows(kind, lemma) else self.forms.get(f"{kind} {word.lower()}", lemma)
 
 
+def particle_of(sense: str) -> str:
+    """
+    >>> particle_of("give_up.07"), particle_of("give.01")
+    ('up', '')
+    """
+    return sense.rpartition(".")[0].partition("_")[2].partition("_")[0]
+
+
 def joined(senses: Iterable[str]) -> str:
     return "\t".join(dict.fromkeys(senses))
 

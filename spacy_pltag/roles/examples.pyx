@@ -3,7 +3,6 @@
 from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
-from ..linear.table cimport hash_text
 from .features cimport Pair, describe_argument, describe_predicate, describe_sense, lexicon_key
 from .open_ends cimport OpenEnds
 from .propagation cimport FrameState, Propagation
@@ -54,8 +53,8 @@ cdef class FrameVersion:
     def sense_keys(self, str sense):
         cdef const Pair* pairs = self.forest.pairs.data() + self.frame.first_pair
         describe_sense(
-            self.forest.words.data(), &self.frame.setting, pairs, self.frame.n_pairs,
-            hash_text(sense), self.forest.features,
+            self.forest.words.data(), &self.frame.setting, pairs, self.frame.n_pairs, sense,
+            self.forest.features,
         )
         return self._keys()
 

@@ -56,6 +56,6 @@ cdef void describe_argument(
     const TaggedWord* words, const Setting* setting, const Pair* pair, Features& out
 ) noexcept nogil
 cdef void describe_sense(
-    const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs, uint64_t sense,
+    const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs, str name,
     Features& out,
-) noexcept nogil
+) except *

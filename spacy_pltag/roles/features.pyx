@@ -4,7 +4,10 @@ A feature is known by its place in its list, so reordering one means a new model
 """
 
 from ..linear.hashing cimport mix
+from ..linear.table cimport hash_text
 from .symbols cimport join, join3, size_class
+
+from ..propbank.lexicon import particle_of
 
 cdef enum:
     MAX_SENSE_FEATURES = 48
@@ -96,11 +99,12 @@ cdef void describe_argument(
 
 
 cdef void describe_sense(
-    const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs, uint64_t sense,
+    const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs, str name,
     Features& out,
-) noexcept nogil:
+) except *:
     out.clear()
     cdef const Pair* pair
+    cdef uint64_t sense = hash_text(name)
     cdef uint32_t side
     cdef int i
     out.add_short(0)
@@ -124,3 +128,24 @@ cdef void describe_sense(
             out.add_key(mix(side + 3, words[pair.content].coarse))
     for i in range(out.keys.size()):
         out.keys[i] = max(<uint32_t>mix(sense, out.keys[i]), <uint32_t>1)
+    particle = particle_of(name)
+    add_particle(words, setting, pairs, n_pairs, hash_text(particle) if particle else 0, out)
+
+
+cdef void add_particle(
+    const TaggedWord* words, const Setting* setting, const Pair* pairs, int n_pairs,
+    uint32_t particle, Features& out,
+) noexcept nogil:
+    """These hold for any sense, so "call it off" learns from "turn it down"."""
+    cdef uint32_t place = 0
+    cdef int i
+    if particle:
+        place = 1 + (setting.anchor == particle) + 2 * (form_of(words, setting.after) == particle)
+    out.add_key(join(1, place))
+    out.add_key(join3(2, place, particle))
+    for i in range(n_pairs):
+        if pairs[i].crossings or pairs[i].end:
+            continue
+        out.add_key(join3(3, place << 1 | (pairs[i].first == particle), pairs[i].label))
+        if pairs[i].first == particle:
+            out.add_key(join3(join(4, particle), place, pairs[i].label))

@@ -1,7 +1,7 @@
 """What the labeller knows of words: lemmas, clusters, which can be predicates, and their senses."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +19,7 @@ from ..sentences import Sentence
 
 CLUSTERS = (48, 400)
 USUAL, SOMETIMES = 0.5, 0.02  # how often a tag's words are predicates
+PARTICLE_REACH = 8  # words after the verb
 
 
 class WordEntry(NamedTuple):
@@ -39,6 +40,7 @@ class RoleLexicon:
     propbank: SenseLexicon = field(default_factory=SenseLexicon)  # the commonest sense first
     pieces: list[str] = field(default_factory=list)
     clusters: NDArray[np.uint16] = field(default_factory=lambda: np.zeros((0, 2), np.uint16))
+    phrasal_senses: bool = False  # whether the model can weigh those that it never saw
 
     @classmethod
     def build(
@@ -54,7 +56,9 @@ class RoleLexicon:
             uses.update(
                 (words[f.predicate], own[f.predicate], f.sense) for f in sentence.frames or ()
             )
-        lexicon = cls(Lemmatizer.fit(tagged), pieces=clusters[0], clusters=clusters[1])
+        lexicon = cls(
+            Lemmatizer.fit(tagged), pieces=clusters[0], clusters=clusters[1], phrasal_senses=True
+        )
         predicates: Counter[str] = Counter()
         senses: defaultdict[str, Counter[str]] = defaultdict(Counter)
         for (word, tag, sense), count in uses.items():
@@ -96,9 +100,14 @@ class RoleLexicon:
         coarse, fine = self.clusters[piece].tolist() if piece >= 0 else (0, 0)
         return WordEntry(lemma, coarse, fine, possible, may_be_predicate, rate > USUAL)
 
-    def senses(self, word: str, tag: str) -> list[str]:
-        kind, lemma = self._kind_and_lemma(word, tag)
-        return self.propbank.senses(kind, lemma) or [f"{lemma}.01"]
+    def senses(self, words: Sequence[str], predicate: int, tag: str) -> list[str]:
+        """The lemma's senses, and those that it has with one of the next words as its particle."""
+        kind, lemma = self._kind_and_lemma(words[predicate], tag)
+        found = self.propbank.senses(kind, lemma) or [f"{lemma}.01"]
+        if self.phrasal_senses and kind == "v":
+            for word in words[predicate + 1 : predicate + 1 + PARTICLE_REACH]:
+                found += self.propbank.senses(kind, f"{lemma}_{word.lower()}")
+        return list(dict.fromkeys(found))
 
     def _kind_and_lemma(self, word: str, tag: str) -> tuple[str, str]:
         kind = tag[0].lower()[0]

@@ -126,7 +126,7 @@ def _add_examples(
             identifier.append(keys, role is not None)
             if role is not None:
                 labeller.append(keys, role)
-        choices = model.symbols.lexicon.senses(sentence.words[frame.predicate], version.tag)
+        choices = model.symbols.lexicon.senses(sentence.words, frame.predicate, version.tag)
         for sense in choices if version.is_last and len(choices) > 1 else ():
             senses.append(version.sense_keys(sense), sense == frame.sense)
 

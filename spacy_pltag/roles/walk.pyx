@@ -8,7 +8,7 @@ from libc.stdint cimport int16_t, uint16_t, uint64_t
 from libcpp.algorithm cimport sort
 
 from ..arrays cimport as_array
-from ..linear.table cimport WeightTable, hash_text, weigh
+from ..linear.table cimport WeightTable, weigh
 from ..search.edges cimport Awaited
 from .features cimport Pair, describe_sense
 from .open_ends cimport CandidateRole
@@ -346,7 +346,7 @@ cdef class Walk:
             if frames[position] < 0 or not is_kept(&self.forest.frames[frames[position]]):
                 continue
             frame = &self.forest.frames[frames[position]]
-            senses = lexicon.senses(self.words[position], self.tags[frame.setting.word])
+            senses = lexicon.senses(self.words, position, self.tags[frame.setting.word])
             sense = senses[0] if len(senses) == 1 else best_sense(self.forest, frame, senses)
             descriptions = lexicon.propbank.descriptions(sense)
             args = []
@@ -379,8 +379,7 @@ cdef str best_sense(Propagation forest, const FrameState* frame, senses):
     best = senses[0]
     for sense in senses:
         describe_sense(
-            forest.words.data(), &frame.setting, pairs, frame.n_pairs, hash_text(sense),
-            forest.features,
+            forest.words.data(), &frame.setting, pairs, frame.n_pairs, sense, forest.features
         )
         score = weigh(table, forest.features)
         if score > highest:
