@@ -15,6 +15,7 @@ from ..analysis import Analysis, lattice_entries, sentence_entries
 from ..components import store
 from ..components.lessons import ParsedGold, write_block
 from ..search.lattice import Lattice
+from ..silver.antecedents import with_antecedents
 from .corpus import in_part, read_docs
 from .student import Styling
 
@@ -40,21 +41,25 @@ def write_overflow(corpus: Path, start: int, output: Path, models: list[Path]) -
 def write_labelled(
     shards: Sequence[Path], text: Path, output: Path, model: Path, styling: Styling
 ) -> None:
-    """Only the best derivation is kept, and not the teacher's tree: the reranker takes none."""
+    """Only the best derivation is kept, and not the teacher's tree: the reranker takes none.
+
+    The parser has learnt this text. Its fastest search puts back some of the errors of new text.
+    """
     output.mkdir()
-    parser = _parser(model, hindsight=False)
+    parser = _parser(model, hindsight=False, preset="fast")
     for path in tqdm(shards, "Parsing labelled text", disable=None):
         block = []
         for sentence, _ in styling.read(path, text):
             words, lattice = sentence.words, _lattice(parser, sentence.words)
             best = Lattice.of_derivation(lattice.steps(lattice.best_finished().edges))
-            gold = Analysis(words, sentence_entries(replace(sentence, tree=None)))
+            labels = replace(with_antecedents(sentence), tree=None)
+            gold = Analysis(words, sentence_entries(labels))
             block.append(ParsedGold(gold, _parse(words, best)))
         write_block(output / path.name, block)
 
 
-def _parser(model: Path, hindsight: bool) -> Any:
-    config = {"components.pltag_parser.hindsight": hindsight}
+def _parser(model: Path, **settings: Any) -> Any:
+    config = {f"components.pltag_parser.{name}": value for name, value in settings.items()}
     return spacy.load(model, config=config).get_pipe("pltag_parser")
 
 

@@ -23,6 +23,7 @@ from ..formats.documents.passages import TURN
 from ..grammar.heads import HeadRules
 from ..model.trainer import SPOKEN, WRITTEN
 from ..sentences import Sentence
+from ..silver.antecedents import with_antecedents
 from ..silver.labels import LabelledText, shard_paths, word_count
 from ..storage import atomic_path
 from ..student.sampling import Stock
@@ -99,7 +100,7 @@ def join_held_out(
         docs.add(doc)
     others = (replace(s, tree=None) for path in extra for s in read_sentences(path) if s.deps)
     labelled = (
-        item.sentence
+        with_antecedents(item.sentence)
         for path in shards
         for item in LabelledText(path.parent, text).read_shard(path)
     )
