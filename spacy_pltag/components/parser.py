@@ -40,9 +40,14 @@ if TYPE_CHECKING:
 class Preset(NamedTuple):
     beam: int
     threshold: float
+    looks_again: bool = True  # at the finished sentence
 
 
-PRESETS = {"fast": Preset(8, 5.0), "balanced": Preset(24, 7.5), "accurate": Preset(96, 11.0)}
+PRESETS = {
+    "fast": Preset(8, 5.0, looks_again=False),
+    "balanced": Preset(96, 7.5),
+    "accurate": Preset(256, 11.0),
+}
 
 
 class Parsed(NamedTuple):
@@ -109,7 +114,8 @@ class PLTAGParser(Component):
         if looks_back is None:
             factories = (getattr(component, "factory", None) for _, component in self.nlp.pipeline)
             looks_back = is_reranked or self._is_reranked or "pltag_reranker" in factories
-        return Search(self.network, *self._limits(), looks_back)
+        beam, threshold, looks_again = self._limits()
+        return Search(self.network, beam, threshold, looks_back, looks_again)
 
     def with_hindsight(self, words: Sequence[str]) -> Lattice:
         """For a reranker that it could not know of, in a pipeline that took it with `source=`."""
@@ -304,7 +310,7 @@ class PLTAGParser(Component):
         threshold = preset.threshold if self.threshold is None else self.threshold
         if not (1 <= beam <= 10_000 and threshold >= 0 and self.k_best >= 1):
             raise PipelineError("beam must be 1 to 10,000, threshold 0 or more, k_best 1 or more")
-        return Preset(beam, threshold)
+        return Preset(beam, threshold, preset.looks_again)
 
     def _presets(self, doc: Doc) -> list[int]:
         """For each token, 1 if it must start a sentence, -1 if it must not, and 0 if we decide."""

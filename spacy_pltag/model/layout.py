@@ -12,7 +12,7 @@ HINDSIGHT = 3  # how many words later a step is scored again
 SLOT_FLOOR = 3e-4  # added to a slot's probability, so that the step's own score can overrule it
 # What a closing phrase's log odds, a finished sentence's phrases' and its tags' scores count for
 # beside the steps' log probabilities.
-SECOND_LOOK_TRUST = 0.3, 1.0, 0.5
+SECOND_LOOK_TRUST = 0.1, 0.2, 0.5
 ILLEGAL = -1e9  # the score of a step that the grammar does not allow
 # The matrices whose rows are the outcomes of a softmax, with a bias for a last column.
 CHOICES: tuple[str, ...] = ("actions", "hindsight", "clusters", "entries", "templates", "boundary")

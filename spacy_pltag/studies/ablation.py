@@ -23,6 +23,7 @@ from ..rerank.training import collect_beams, train_reranker
 from ..sentences import Sentence
 from ..storage import atomic_path
 from ..training.corpus import Corpus
+from ..training.student_plan import JOINED
 
 BASELINE, ALL, WITHOUT_ROLES = "BASELINE", "All groups", "All but the role groups"
 PAPER = {
@@ -192,7 +193,9 @@ def main(
     import matplotlib  # noqa: F401 (better to miss it now than after the training)
 
     nlp = load(model)
-    corpus = Corpus(train, parsed=train_parsed)
+    # A student's parses are of the treebank and some labelled text, as its stages joined them.
+    joined = train_parsed.with_name(JOINED)
+    corpus = Corpus(joined if joined.is_file() else train, parsed=train_parsed)
     choosing = None if paper_only else ParsedSplit(nlp, dev)
     results = run_ablation(nlp, corpus, choosing, ParsedSplit(nlp, test))
     out_dir.mkdir(parents=True, exist_ok=True)

@@ -29,6 +29,7 @@ class Recipe:
     final_punctuation: bool = False
     epochs: int = 24
     max_words: int = 600_000  # of a treebank, that the linear models hold in memory
+    labels: str = ""  # a teacher's, to learn from if there is text
     tags: list[str] = field(default_factory=list)
     sections: dict[str, list[int]] = field(default_factory=dict)
     card: dict[str, Any] = field(default_factory=dict)

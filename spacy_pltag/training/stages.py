@@ -219,7 +219,7 @@ def _train(path: Path, output: Path, settings: dict[str, Any]) -> None:
 @with_recipe
 @click.option("--name", default="pltag", help="The pipeline's name, after its language code.")
 @click.option("--extra", metavar="DOCBIN", help="More trees, for the parsers alone.")
-@click.option("--labels", metavar="DIR", help="A teacher's labels, to learn from too.")
+@click.option("--labels", metavar="DIR", help="A teacher's labels, in place of the recipe's.")
 @click.option(
     "--text", metavar="DIR", help="Plain text: what the labels are of, and for boundaries."
 )
@@ -243,6 +243,7 @@ def main(
     processes: int,
 ) -> None:
     plan = Plan(corpus, work, recipe, configs, if_present(vectors), if_present(extra))
+    labels = labels or (text and recipe.labels)
     plan.labels, plan.text, plan.parser = (
         Path(path).expanduser() if path else None for path in (labels, text, parser)
     )

@@ -21,6 +21,8 @@ from .student import (
     train_student,
 )
 
+JOINED = "train.joined.spacy"
+
 
 class StudentPlan:
     """Adds to `steps`. Their outputs go in the folder `work`."""
@@ -62,7 +64,7 @@ class StudentPlan:
 
     def add_later_corpus(self, kept: int) -> Path:
         """`kept` of the treebank's sentences, and labelled text that the parser never sees."""
-        output, extra = self.work / "train.joined.spacy", [*map(self._treebank, self.extra)]
+        output, extra = self.work / JOINED, [*map(self._treebank, self.extra)]
         arguments = self._treebank("train"), kept, extra, self.held_out, self.text, output
         self.steps.append(Task(output, join_held_out, arguments))
         return output

@@ -130,17 +130,21 @@ def meets(nlp, text, expected):
 
 
 def kinds(failing):
-    mark = pytest.mark.xfail(reason="the shipped pipeline has read too little", strict=True)
-    return [pytest.param(kind, marks=[mark] * (kind in failing)) for kind in KINDS]
+    marks = {kind: [pytest.mark.xfail(reason=why, strict=True)] for kind, why in failing.items()}
+    return [pytest.param(kind, marks=marks.get(kind, [])) for kind in KINDS]
 
 
-@pytest.mark.parametrize("kind", kinds(failing=KINDS.keys() - {"noun or verb", "disfluency"}))
+ADVERBS = {"particle": 'after an object, "away" and "back" are adverbs, as mostly in the treebank'}
+RARE_ROLES = {"missing role": '"promise" controls like "ask", and slide.01 has no ARG2'}
+
+
+@pytest.mark.parametrize("kind", kinds(failing=ADVERBS))
 def test_most_of_each_kind(nlp, kind):
     wrong = [text for text, expected in KINDS[kind] if not meets(nlp, text, expected)]
     assert len(wrong) <= (3 if kind == "disfluency" else 2), wrong
 
 
-@pytest.mark.parametrize("kind", kinds(failing=KINDS))
+@pytest.mark.parametrize("kind", kinds(failing=ADVERBS | RARE_ROLES))
 def test_all_of_an_outside_list(nlp, kind):
     path = Path(os.environ.get("PLTAG_FAILING_INPUTS", ""))
     if not path.is_file():

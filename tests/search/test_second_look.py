@@ -89,3 +89,10 @@ def test_the_labeller_and_the_reranker_follow_a_path_that_no_prefix_had(nlp):
     assert labeler.walk().read(lattice, analysis.words).frames() == frames
     walk = nlp.get_pipe("pltag_reranker").walk().read(lattice, analysis.words)
     assert walk.ranking().best_finished().edges == last.edges and walk.frames() == frames
+
+
+@pytest.mark.parametrize("preset", ["fast", "balanced", "accurate"])
+def test_only_the_fast_preset_drops_the_final_look(tiny_parser, monkeypatch, preset):
+    monkeypatch.setattr(tiny_parser.get_pipe("pltag_parser"), "preset", preset)
+    lattice = store.analyses(tiny_parser(SENTENCES[0]))[0].lattice
+    assert bool(len(lattice.revised)) == (preset != "fast")

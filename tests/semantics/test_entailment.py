@@ -130,7 +130,6 @@ def test_on_oracle_derivations():
     assert mistakes(cache(oracle)) == []
 
 
-@pytest.mark.xfail(reason='the shipped parser takes "Bob quit." for a name', strict=True)
 def test_from_raw_text(nlp):
     @cache
     def parsed(text):
