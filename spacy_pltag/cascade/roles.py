@@ -71,15 +71,16 @@ class CascadeModel:
             other = theirs.get(word)
             # Of a lemma that we have never met, the other labeller may know more.
             defers = other is not None and not self.lexicon.knows(lemmas[word], tags[word])
+            share = 1.0 if defers else trust
             if other is not None:
-                probability += (1 if defers else trust) * (other.probability - probability)
+                probability += share * (other.probability - probability)
             if probability < 0.5:
                 continue
             options = self.lexicon.options(lemmas[word], tags[word])
             if other is not None and defers:
                 options = [self.lexicon.option(other.sense)]
             option = self._sense(encoded, word, options, other, trust)
-            choices = self._choices(encoded, word, option, other, trust)
+            choices = self._choices(encoded, word, option, other, share)
             if settings.ilp:
                 args = infer(choices, settings.threshold, self.repeatable.get(option.sense, ()))
             else:

@@ -22,6 +22,7 @@ cdef class RoleModel:
     cdef KeyTable[uint32_t, uint64_t] candidates
     cdef vector[uint32_t] names  # each role's hash, which is the same in every model
     cdef vector[uint8_t] numbers  # each role's bit among the numbered roles, or 0
+    cdef vector[int16_t] referents  # ARG1's place for R-ARG1; -1 for a role that refers to none
 
 
 cdef struct Verdict:
@@ -89,6 +90,7 @@ cdef class Propagation(Forest):
     cdef int _intern(self, FrameState frame) noexcept nogil
     cdef int _verdict(self, const Setting* setting, const Pair* pair) noexcept nogil
     cdef void _decide(self, FrameState* frame) noexcept nogil
+    cdef void _add_antecedent(self, FrameState* frame, const Pair* pronoun) noexcept nogil
 
 
 cdef inline bint is_kept(const FrameState* frame) noexcept nogil:

@@ -45,6 +45,8 @@ cdef class RoleModel:
             self.candidates.at(key)[0] = mask
         self.names = [<uint32_t>hash_text(role) for role in roles]
         self.numbers = [role_bit(role) for role in roles]
+        places = {f"R-{role}": place for place, role in enumerate(roles)}
+        self.referents = [places.get(role, -1) for role in roles]
         self.predicates, self.identifier, self.labeller, self.expectations = map(
             self.tables.get, ("predicates", "identifier", "labeller", "expectations")
         )
@@ -332,11 +334,31 @@ cdef class Propagation(Forest):
                 break
             pairs[best].role, pairs[best].probability = best_role, highest
             frame.detected |= self.model.numbers[best_role]
+        for i in range(frame.n_pairs):
+            if pairs[i].role >= 0 and self.model.referents[pairs[i].role] >= 0:
+                self._add_antecedent(frame, &pairs[i])
         for i in range(frame.n_pairs if is_kept(frame) else 0):
             probability = pairs[i].probability
             if pairs[i].role < 0:
                 probability = 1 - self.verdicts[pairs[i].verdict].probability
             frame.log_probability += logf(max(probability, 0.01))
+
+    cdef void _add_antecedent(self, FrameState* frame, const Pair* pronoun) noexcept nogil:
+        """R-ARG1 implies an ARG1. If none was found, it is the phrase before the pronoun."""
+        cdef Pair* pairs = &self.pairs[frame.first_pair]
+        cdef int role = self.model.referents[pronoun.role], i
+        for i in range(frame.n_pairs):
+            if pairs[i].role == role:
+                return
+        for i in range(frame.n_pairs):
+            if (
+                pairs[i].role < 0 and pairs[i].end
+                and 0 <= pronoun.start - pairs[i].end <= 1  # a comma may stand between
+                and pairs[i].candidates >> (role % 64) & 1
+            ):
+                pairs[i].role, pairs[i].probability = role, pronoun.probability
+                frame.detected |= self.model.numbers[role]
+                return
 
 
 cdef inline uint64_t setting_key(const Setting* setting) noexcept nogil:

@@ -65,12 +65,7 @@ def test_typography_does_not_change_the_tree(nlp, plain, other):
         ("The boys swam to the raft.", "swam", {"ARG0": "The boys"}),
         ("The robot glorped the boxes.", "glorped", {"ARG0": "The robot", "ARG1": "the boxes"}),
         ("The owners agreed to sell the farm.", "sell", {"ARG0": "The owners"}),
-        pytest.param(
-            "The cake that Lena made looked good.",
-            "made",
-            {"ARG1": "The cake", "ARG0": "Lena"},
-            marks=pytest.mark.xfail(reason="the shipped pipeline misses one role", strict=True),
-        ),
+        ("The cake that Lena made looked good.", "made", {"ARG1": "The cake", "ARG0": "Lena"}),
         ("The cake that Lena baked looked good.", "baked", {"ARG1": "The cake", "ARG0": "Lena"}),
     ],
 )
@@ -84,3 +79,15 @@ def test_an_outside_list_of_awkward_inputs(nlp):
         pytest.skip("needs a JSON-lines file of texts: set PLTAG_AWKWARD_INPUTS")
     for line in path.read_text(encoding="utf-8").splitlines():
         assert_well_formed(nlp, json.loads(line)["text"])
+
+
+@pytest.mark.parametrize(
+    ("text", "predicate", "antecedent"),
+    [
+        ("The van, which Omar hired last week, broke down.", "hired", "The van"),
+        ("The cook, whom we thanked yesterday, has left.", "thanked", "The cook"),
+    ],
+)
+def test_a_relative_pronouns_role_implies_its_antecedents(nlp, text, predicate, antecedent):
+    found = roles(nlp, text, predicate)
+    assert "R-ARG1" in found and found["ARG1"] == antecedent

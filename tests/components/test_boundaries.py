@@ -67,14 +67,7 @@ def sentences(nlp, text):
     return [sentence.text for sentence in nlp(text, disable=nlp.pipe_names[1:]).sents]
 
 
-SPLIT_FROM_SPEAKER = pytest.mark.xfail(
-    reason="the shipped pipeline ends two of the ten quotations before their speaker", strict=True
-)
-
-
-@pytest.mark.parametrize(
-    "kind", [pytest.param(k, marks=[SPLIT_FROM_SPEAKER] * (k == "dialogue")) for k in KINDS]
-)
+@pytest.mark.parametrize("kind", KINDS)
 def test_most_of_each_kind(nlp, kind):
     texts = KINDS[kind]
     wrong = [

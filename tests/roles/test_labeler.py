@@ -50,7 +50,9 @@ def test_figure_2a_the_object_reading_gives_a_complete_arg1(nlp):
 def test_figure_2b_the_clause_reading_gives_two_incomplete_triples(nlp):
     walk = walk_over(nlp, ATHLETE.format(f"(SBAR (S {GOALS} (VP (VBD changed))))"))
     incomplete = [triple for triple in walk.triples(4) if not triple.is_complete]
-    assert incomplete == [Triple("ARG1", None, 2), Triple("ARG0", 4, None)]
+    assert incomplete[0] == Triple("ARG1", None, 2)
+    # The figure's subject is ARG0 or ARG1 of a verb to come.
+    assert [(t[1:], set(t.candidates)) for t in incomplete[1:]] == [((4, None), {"ARG0", "ARG1"})]
     assert Triple("ARG1", 5, 2) in walk.triples(5)
     assert (4, 5) in [triple[1:] for triple in walk.triples(5)]
 
@@ -95,11 +97,10 @@ def test_an_auxiliary_gives_its_subject_up_to_the_main_verb(nlp):
             "review",
             {"ARG0": "their", "ARG1": "of the plan"},
         ),
-        pytest.param(
+        (
             "(NP (NP (PRP$ their) (NN decision)) (PP (IN on) (NP (DT the) (NN plan))))",
             "decision",
             {"ARG0": "their", "ARG1": "on the plan"},
-            marks=pytest.mark.xfail(reason="the shipped labeller misses the ARG1", strict=True),
         ),
     ],
 )
