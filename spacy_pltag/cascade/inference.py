@@ -89,6 +89,18 @@ def infer(
     return sorted(args, key=lambda arg: arg.start)
 
 
+def with_referents(args: Sequence[Argument], choices: Iterable[Choice]) -> list[Argument]:
+    """R-ARG1 implies an ARG1: a missing one goes to its likeliest free span, however unlikely."""
+    found = list(args)
+    wanted = {arg.role[2:] for arg in args if arg.role.startswith("R-")}
+    if wanted := wanted - {arg.role for arg in args}:
+        for arg, _ in sorted(choices, key=lambda choice: -choice.argument.probability):
+            if arg.role in wanted and all(a.end <= arg.start or arg.end <= a.start for a in found):
+                found.append(arg)
+                wanted.remove(arg.role)
+    return sorted(found, key=lambda arg: arg.start)
+
+
 def _take_dominant(gains: Sequence[float], rivals: dict[int, set[int]]) -> list[int]:
     """Take each choice that outweighs its rivals, and drop it and them from `rivals`.
 

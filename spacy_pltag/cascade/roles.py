@@ -10,7 +10,7 @@ from ..linear.table import WeightTable
 from ..sentences import Sentence
 from .arguments import ArgumentSpans
 from .encoding import Encoded
-from .inference import Choice, infer, infer_simply
+from .inference import Choice, infer, infer_simply, with_referents
 from .lexicon import Option, PredicateLexicon
 from .predicates import predicate_probabilities, sense_probabilities
 
@@ -83,6 +83,7 @@ class CascadeModel:
             choices = self._choices(encoded, word, option, other, share)
             if settings.ilp:
                 args = infer(choices, settings.threshold, self.repeatable.get(option.sense, ()))
+                args = with_referents(args, choices)
             else:
                 args = infer_simply(choices)
             frames.append(Frame(word, option.sense, tuple(args), round(probability, 4)))

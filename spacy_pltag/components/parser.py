@@ -293,13 +293,9 @@ class PLTAGParser(Component):
         from ..model.trainer import Trainer
 
         if self._trainer is None:
-            if self.network.sizes != self.model.attrs["sizes"]:
-                raise PipelineError(
-                    f"'{self.name}' has weights of the sizes {self.network.sizes}: give its "
-                    "model the same sizes in the config to train it further"
-                )
+            network = self.network  # first, since it may load the shipped weights and rules
             self._trainer = Trainer(self.model, self.rules, self.spoken_share)
-            self._trainer.resume(self.network)
+            self._trainer.resume(network)
         return self._trainer
 
     def _limits(self) -> Preset:

@@ -20,7 +20,6 @@ from .lexicon import Lexicon
 from .network import Network
 from .pieces import WordPieces, read_vectors
 from .scorer import Scorer
-from .tape import Floats
 from .weights import as_floats, export_weights, import_weights
 
 WRITTEN, SPOKEN = 0, 1
@@ -57,14 +56,16 @@ class Trainer:
         )
         lexicon = Lexicon.build(tagged, len(grammar.tags), classes)
         pieces, table = read_vectors(vectors) if vectors else ([], np.zeros((0, 0), "f"))
-        self._initialize(Vectoriser(grammar, lexicon, WordPieces(pieces)), table)
+        vectoriser = Vectoriser(grammar, lexicon, WordPieces(pieces))
+        initialize(self.model, Network(vectoriser, self.model.attrs["sizes"], table))
         for key, derivation in derived.items():
             self._numbered[key] = self.vectoriser.number(*derivation, key[1], key[0][1])
 
     def resume(self, scorer: Scorer) -> None:
         """Go on from saved weights. Sentences that their grammar cannot derive will be skipped."""
         vectoriser = Vectoriser(scorer.grammar, scorer.lexicon, scorer.pieces)
-        self._initialize(vectoriser, as_floats(scorer.weights["vectors"]))
+        vectors = as_floats(scorer.weights["vectors"])
+        initialize(self.model, Network(vectoriser, scorer.sizes, vectors))
         import_weights(parameters_of(self.model), scorer.weights)
 
     def number(self, key: Key, read: Callable[[], Sentence]) -> Numbered | None:
@@ -88,9 +89,6 @@ class Trainer:
         network: Network = self.model.attrs["network"]
         weights = export_weights(parameters_of(self.model), network)
         return Scorer(network.grammar, network.lexicon, self.vectoriser.pieces, weights)
-
-    def _initialize(self, vectoriser: Vectoriser, vectors: Floats) -> None:
-        initialize(self.model, Network(vectoriser, self.model.attrs["sizes"], vectors))
 
     def _derive(self, sentence: Sentence, style: int) -> tuple[list[str], list[Step]] | None:
         if style == SPOKEN:

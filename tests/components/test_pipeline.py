@@ -178,6 +178,13 @@ def test_a_loaded_parser_can_be_trained_further(tiny_parser, sample_examples, tm
     assert losses[-1] < losses[0]
 
 
+def test_the_shipped_parser_is_trained_further_in_its_own_sizes(sample_examples):
+    nlp = blank_with("pltag_parser")
+    examples, optimizer = sample_examples(nlp), nlp.resume_training()
+    losses = [nlp.update(examples, sgd=optimizer)["pltag_parser"] for _ in range(2)]
+    assert losses[1] < losses[0] and len(next(nlp(TEXT).sents)._.tree.words) > 1
+
+
 def test_training_someone_elses_component_leaves_ours_alone():
     nlp = blank_with("pltag_parser", "textcat")
     before = nlp.get_pipe("pltag_parser")(nlp.make_doc(TEXT)).user_data

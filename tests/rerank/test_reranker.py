@@ -65,16 +65,18 @@ def test_scores_built_step_by_step_are_those_of_each_path_alone(nlp, analysis):
     def alone(path):
         """Two copies of the best path and this one, since scores are relative to a first."""
         both = [lattice.edges[list(pair)] for pair in zip(paths[0].edges, path.edges)]
-        edges = lattice.edges[[e for pair in zip(paths[0].edges, path.edges) for e in pair]].copy()
+        chosen = [edge for pair in zip(paths[0].edges, path.edges) for edge in pair]
+        edges = lattice.edges[chosen].copy()
         edges["source"][2:], edges["target"] = [0, 1] * (len(both) - 1), [0, 1] * len(both)
         two = Lattice(
             lattice.actions,
             edges,
             lattice.offsets.copy(),
-            lattice.hindsight[[e for pair in zip(paths[0].edges, path.edges) for e in pair]],
+            lattice.hindsight[chosen],
             lattice.endings[[both[-1]["target"][0], both[-1]["target"][1]]],
             [],
             lattice.awaited[:0],
+            lattice.revised[chosen],
         )
         two.offsets[:] = range(0, len(edges) + 1, 2)
         walk = RankedWalk(reranker.walk().model, reranker.weights, 2, 1000, False)
