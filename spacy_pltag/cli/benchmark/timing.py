@@ -36,6 +36,7 @@ Loader = Callable[[], Language]
 PEER, PARSER, INCREMENTAL, WHOLE = "peer", "parser", "parser, labeller, reranker", "whole pipeline"
 _FACTORIES = {
     PARSER: ("pltag_parser",),
+    "parser, labeller": ("pltag_parser", "isrl_labeler"),
     INCREMENTAL: ("pltag_parser", "isrl_labeler", "pltag_reranker"),
 }
 _ACCURACIES = ("bracket_f", "arg_f", "tag_acc", "las")
