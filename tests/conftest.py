@@ -42,6 +42,18 @@ def nlp():
 
 
 @pytest.fixture(scope="session")
+def outside_cases():
+    """A function from a kind of input to its (text, expectation) pairs."""
+    path = Path(os.environ.get("PLTAG_FAILING_INPUTS", ""))
+    if not path.is_file():
+        pytest.skip("needs a JSON-lines file of kinds and expectations: set PLTAG_FAILING_INPUTS")
+    cases = {}
+    for case in srsly.read_jsonl(path):
+        cases.setdefault(case["kind"], []).append((case["text"], case["expect"]))
+    return cases.__getitem__
+
+
+@pytest.fixture(scope="session")
 def corpora():
     """The folder of public corpora, laid out as `spacy project run fetch` leaves it."""
     folder = Path(os.environ.get("PLTAG_CORPORA", ROOT / "assets"))

@@ -78,6 +78,22 @@ def test_most_of_each_kind(nlp, kind):
     assert len(wrong) <= len(texts) * {"speech": 3, "name": 0}.get(kind, 1) // 10, wrong
 
 
+RUNS_ON = pytest.mark.xfail(reason="one of the five turns is not split", strict=True)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [pytest.param(k, marks=[RUNS_ON] * (k == "speech")) for k in [*KINDS, "preset boundary"]],
+)
+def test_all_of_an_outside_list(nlp, outside_cases, kind):
+    for text, expected in outside_cases(kind):
+        doc = nlp.make_doc(text)
+        for token in doc[1:] if kind == "preset boundary" else ():
+            token.is_sent_start = token.nbor(-1).text == ";" or None
+        found = [sentence.strip() for sentence in sentences(nlp, doc)]
+        assert expected["sentences"] in (found, len(found))
+
+
 @pytest.mark.parametrize("width", [24, 37, 50, 72])
 def test_hard_wraps_change_nothing(nlp, width):
     text = (

@@ -3,10 +3,6 @@
 Nothing is tuned on these sentences: they say whether a kind is mended.
 """
 
-import json
-import os
-from pathlib import Path
-
 import pytest
 
 
@@ -145,14 +141,5 @@ def test_most_of_each_kind(nlp, kind):
 
 
 @pytest.mark.parametrize("kind", kinds(failing=ADVERBS | RARE_ROLES))
-def test_all_of_an_outside_list(nlp, kind):
-    path = Path(os.environ.get("PLTAG_FAILING_INPUTS", ""))
-    if not path.is_file():
-        pytest.skip("needs a JSON-lines file of kinds and expectations: set PLTAG_FAILING_INPUTS")
-    cases = map(json.loads, path.read_text(encoding="utf-8").splitlines())
-    verdicts = [
-        (meets(nlp, case["text"], case["expect"]), case["text"])
-        for case in cases
-        if case["kind"] == kind
-    ]
-    assert verdicts and [text for is_met, text in verdicts if not is_met] == []
+def test_all_of_an_outside_list(nlp, outside_cases, kind):
+    assert [text for text, expected in outside_cases(kind) if not meets(nlp, text, expected)] == []

@@ -59,6 +59,11 @@ def test_noun_chunks(nlp, off):
     assert chunks(pickle.loads(pickle.dumps(doc))) == chunks(doc)
 
 
+def test_noun_chunks_of_an_outside_list(nlp, outside_cases):
+    for text, expected in outside_cases("noun chunks"):
+        assert chunks(nlp(text)) == expected["noun_chunks"]
+
+
 @pytest.mark.parametrize(
     ("tree", "expected"),
     [
