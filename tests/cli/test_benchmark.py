@@ -28,7 +28,7 @@ def test_speed_has_the_peer_and_the_accuracy_that_evaluate_gives(tmp_path):
     peer.add_pipe("tagger").add_label("NN")
     peer.initialize()
     peer.to_disk(tmp_path)
-    theirs, parser, _, whole = benchmark("--part=speed", "--peer", tmp_path)["speed"]
+    theirs, parser, *_, whole = benchmark("--part=speed", "--peer", tmp_path)["speed"]
     assert 0 < theirs["tag_acc"] < parser["tag_acc"]
     assert whole["times_peer"] == whole["words_per_second"] / theirs["words_per_second"]
     scores = json.loads(run("evaluate", TREES, "--quick", "--json"))
@@ -40,7 +40,7 @@ def test_the_plot(tmp_path, monkeypatch):
     monkeypatch.setattr(timing, "BEAMS", (1, 8))
     monkeypatch.setattr(timing, "PRESETS", ("fast",))
     rows = benchmark("--part=beams", "--plot", tmp_path / "speed.svg")["beams"]
-    assert len(rows) == 4
+    assert len(rows) == 5
     assert "parser, by beam" in (tmp_path / "speed.svg").read_text()
 
 
