@@ -12,7 +12,7 @@ from ..search.lattice import Measures
 from .item_shapes import unused_names
 from .items import ITEM_NAMES, REGION_NAMES, Items
 from .tables import plain_name
-from .writers.tsv import cell_of, spreadsheet_safe
+from .writers.tsv import cell_of, length_of, spreadsheet_safe
 
 _FIRST = (*Measures._fields, "n_tokens", "tokens")
 _LATER = (*Predictors._fields, "length", "position")
@@ -29,7 +29,7 @@ def measured_rows(items: Items, regions: Sequence[Any], language_model: bool) ->
         first = [f"pltag_{name}" for name in first]
     later = unused_names([*_LATER, *["lm_surprisal"] * language_model], own)
     places = {
-        row: (len(text), position)
+        row: (length_of(text), position)
         for passage in items.passages
         for position, (text, rows) in enumerate(passage)
         for row in rows

@@ -53,6 +53,11 @@ def test_every_shape_gives_the_measures_of_a_row_for_each_region(run, sheet, opt
     assert words[2]["storage_cost"] == rows[0]["storage_cost"]
 
 
+def test_an_accent_typed_apart_from_its_letter_adds_no_length(run):
+    rows = run("item,word\n1,caf\u00e9\n2,cafe\u0301\n")
+    assert [row["length"] for row in rows] == ["4", "4"]
+
+
 def test_each_sentence_stands_alone_and_its_words_are_disarmed(run):
     rows = run("item,position,sentence\n1,a,Type =1+1 now\n1,b,Type =1+1 now\n", "--words")
     assert [row["word"] for row in rows[:3]] == ["Type", "'=1+1", "now"]

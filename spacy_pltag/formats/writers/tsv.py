@@ -1,6 +1,7 @@
 """A table with a row for each word, for R, pandas and spreadsheets."""
 
 import re
+import unicodedata
 
 from ...analysis import Analysis
 from ...reading.names import Predictors
@@ -56,7 +57,7 @@ def render(
                 ),
             )
         cells += map(cell_of, table.row(at) if table else [None] * len(Predictors._fields))
-        cells.append(str(len(word)))
+        cells.append(str(length_of(word)))
         cells += [cell_of(surprisals[position] if surprisals else None)] * language_model
         rows.append("\t".join(cells) + "\n")
     return "".join(rows)
@@ -64,6 +65,11 @@ def render(
 
 def number(rows: str, index: int, separator: str = "\t") -> str:
     return "".join(f"{index}{separator}{row}" for row in rows.splitlines(keepends=True))
+
+
+def length_of(text: str) -> int:
+    """Characters as a reader sees them: an accent typed apart from its letter adds none."""
+    return len(unicodedata.normalize("NFC", text))
 
 
 def cell_of(value: float | bool | None) -> str:
