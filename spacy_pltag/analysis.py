@@ -66,6 +66,7 @@ class Analysis:
         self.words = list(words)
         self.record = record if isinstance(record, Record) else Record(record)
         self.spaces = None if spaces is None else list(spaces)
+        self.states: Any = None  # the encoder's, while later components may still read them
         self.walk: Any = None  # the labeller's, while the reranker may still go on from it
 
     def extended(self, entries: Entries, **live: Any) -> "Analysis":
@@ -78,7 +79,7 @@ class Analysis:
         if (known := vars(self)).get("lattice") is not None:
             names = known.keys() & ({"lattice", "drafts"} if "ranking" in live else _DECODED)
             vars(other).update((name, known[name]) for name in names)
-        vars(other).update(live)
+        vars(other).update({"states": self.states} | live)
         return other
 
     @property
@@ -99,7 +100,6 @@ class Analysis:
             record["actions"],
             self._array("edges", EDGE),
             self._array("columns", "<u4"),
-            self._array("hindsight", "<f4"),
             self._array("endings", ENDING),
         )
         if "preferences" in record:
@@ -112,7 +112,7 @@ class Analysis:
                 preferences=preferences,
             )
         awaited, revised = self._array("awaited", AWAITED), self._array("revised", "<f4")
-        return Lattice(*paths, record["slots"], awaited, revised)
+        return Lattice(*paths, record["slots"], awaited, revised, self._array("repaired", "<u4"))
 
     @cached_property
     def ranking(self) -> Ranking | None:
@@ -312,9 +312,9 @@ def lattice_entries(lattice: Lattice) -> dict[str, Any]:
         "edges": edges.tobytes(),
         "awaited": awaited.tobytes(),
         "columns": lattice.offsets.tobytes(),
-        "hindsight": lattice.hindsight.tobytes(),
         "endings": lattice.endings.tobytes(),
         "revised": lattice.revised.tobytes(),
+        "repaired": lattice.repaired.tobytes(),
     }
 
 

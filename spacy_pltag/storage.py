@@ -16,10 +16,15 @@ from .errors import ModelError
 Migration = Callable[[dict[str, Any]], dict[str, Any]]
 
 
-def pack(kind: str, version: int, payload: dict[str, Any], compress: bool = False) -> bytes:
+def pack(
+    kind: str, version: int, payload: dict[str, Any], compress: bool = False, attached: Any = None
+) -> bytes:
+    """`attached` are bytes with a checksum of their own. `unpack` gives them that key."""
     body, envelope = srsly.msgpack_dumps(payload), {"kind": kind, "format": version}
     if compress:
         body, envelope["zlib"] = zlib.compress(body, level=1), True
+    if attached is not None:
+        envelope["attached"] = memoryview(attached)
     return srsly.msgpack_dumps(envelope | {"crc32": zlib.crc32(body), "body": body})
 
 
@@ -48,6 +53,8 @@ def unpack(
             f"{source}: the {kind} model has format {format_}, and this release reads up to "
             f"{version}; upgrade spacy-pltag"
         )
+    if "attached" in envelope:
+        payload["attached"] = envelope["attached"]
     for migrate in migrations[format_ - 1 :] if payload else ():
         payload = migrate(payload)
     return payload

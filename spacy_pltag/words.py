@@ -20,6 +20,8 @@ _TREEBANK |= {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _LETTER, _HYPHEN, _WRAP = r"[^\W\d_]", "[-‐\u00ad]", r"[ \t]*(?:\r\n?|\n)[ \t]*"
 LINE_END_HYPHEN = re.compile(rf"{_HYPHEN}(?<={_LETTER}.){_WRAP}(?=({_LETTER}+))")
 _OPEN_BREAK = re.compile(rf"{_LETTER}{_HYPHEN}(?:[ \t]*\Z|{_WRAP}(?:{_LETTER}|\Z))")
+MAYBE_CONTRACTED = r'(?<![^\s"“(])(?:[Ii]ts|[Ii]d)'
+_OPEN_CONTRACTION = re.compile(rf"{MAYBE_CONTRACTED} +\Z")
 _EMOJI = re.compile("[\U0001f1e6-\U0001faff☹☺♥♡✅✊-✌✨❌❣❤⭐]|[^\\w#*]\ufe0f")
 
 
@@ -46,5 +48,7 @@ def plain(word: str) -> str:
 
 
 def may_join(before: str, gap: str, after: str) -> bool:
-    """Whether one word may run across this white space. `after` is empty if it is yet to come."""
+    """Whether the tokens before white space may depend on `after`, which may be yet to come."""
+    if _OPEN_CONTRACTION.search(before[-4:] + gap):
+        return True
     return bool(_OPEN_BREAK.match(before[-2:] + gap + after[:1]))

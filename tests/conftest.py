@@ -133,9 +133,10 @@ def tiny_parser(sample_examples, piece_vectors):
     """A pipeline with a small parser that has half learnt the sample, and so has doubts."""
     fix_random_seed(0)
     nlp = spacy.blank("en")
-    widths = ["width", "hidden_width", "hindsight_width", "embed_width", "vector_width"]
+    widths = ["width", "hidden_width", "embed_width", "vector_width"]
     widths += ["phrase_width", "backward_width"]
-    parser = nlp.add_pipe("pltag_parser", config={"model": dict.fromkeys(widths, 32)})
+    model = dict.fromkeys(widths, 32) | {"backward_depth": 2, "open_phrases": True}
+    parser = nlp.add_pipe("pltag_parser", config={"model": model})
     examples, optimizer = sample_examples(nlp), Adam(0.01)
     parser.initialize(lambda: examples, vectors=piece_vectors, word_classes=8)
     for _ in range(20):

@@ -43,7 +43,10 @@ def test_what_a_release_saved_still_opens_whole(folder):
     for token, wanted in zip(doc, expected[0]["surprisal"]):
         assert token._.is_unknown or token._.surprisal == pytest.approx(wanted, abs=0.01)
     for found, wanted in zip(described(doc), expected, strict=True):
-        assert all(found[key] == wanted[key] for key in ("tree", "frames", "heads", "k_best"))
+        assert all(found[key] == wanted[key] for key in ("tree", "frames", "heads"))
+        for one, other in zip(found["k_best"], wanted["k_best"], strict=True):
+            # The reranker has lost its two weights for hindsight.
+            assert one == other | {"score": pytest.approx(other["score"], abs=0.01)}
         assert list(map(as_read, found["prefixes"])) == list(map(as_read, wanted["prefixes"]))
 
 

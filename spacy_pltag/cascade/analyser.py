@@ -12,7 +12,7 @@ from .encoding import Encoded
 from .morphology import add_examples, classify
 
 _SIZE = 60_000  # weights in each table
-_MOST_BUNDLES = 400  # of features; a learner's memory grows with them
+MOST_BUNDLES = 400  # of features; a learner's memory grows with them
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Analyser:
         """Learn from parses, with their words' right parts of speech and features."""
         parts = sorted({part for _, layer, _ in cases for part in layer})
         counts = Counter(bundle for _, _, layer in cases for bundle in layer)
-        bundles = sorted({"_", *(bundle for bundle, _ in counts.most_common(_MOST_BUNDLES))})
+        bundles = sorted({"_", *(bundle for bundle, _ in counts.most_common(MOST_BUNDLES))})
         part_numbers, numbers = ({name: i for i, name in enumerate(n)} for n in (parts, bundles))
         for_parts, for_bundles = Examples(), Examples()
         for parsed, part_layer, bundle_layer in cases:

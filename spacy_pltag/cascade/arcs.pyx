@@ -1,7 +1,8 @@
 """First-order labelled parsing, and the relabelling of its arcs.
 
 As in MSTParser, an arc scores its unlabelled features plus the best label's. Only the heads that a
-rougher model finds likely enough are scored at all.
+rougher model finds likely enough are scored at all. Each score is the sum of the hashed features'
+and the network's, and a model may lack either.
 """
 
 from libc.math cimport INFINITY, NAN, isnan
@@ -11,12 +12,15 @@ import numpy as np
 
 from .arborescence import best_arborescence
 
+from ..scoring.kernels.matrices cimport log_sum
+from ..scoring.kernels.vectors cimport add_scaled
 from ..scoring.linear.hashing cimport Features
 from ..scoring.linear.online cimport Examples, Learner
-from ..scoring.linear.table cimport WeightTable, best_of, softmax, weigh, weigh_labels
+from ..scoring.linear.table cimport WeightTable, best_of, softmax, wants, weigh, weigh_labels
 from .arc_features cimport (
     describe_arc, describe_end, describe_family, describe_pair, describe_roughly,
 )
+from .arc_queries cimport arc_score, ask_again, ask_label
 from .eisner cimport best_heads
 from .encoding cimport ROOT, Encoded
 
@@ -94,17 +98,26 @@ cdef class ArcParser:
         cdef const float* as_head
         cdef const float* as_child
         cdef const float* barred
+        cdef const float* heard
+        cdef float normaliser
         ends.assign(4 * width, 0)  # the root's
         ends.resize((n + 1) * 4 * width, NAN)
-        totals.resize(width)
+        totals.resize(2 * width)
         scores.assign(n * (n + 1), -INFINITY)
         best_labels.resize(n * (n + 1))
         for child in range(n):
             for head in candidates[child]:
                 as_child = end_scores(self.labels, sentence, child, 0, head < child, features, ends)
                 as_head = end_scores(self.labels, sentence, head, 1, head < child, features, ends)
-                describe_pair(sentence, head, child, features)
+                if wants(self.labels, features):
+                    describe_pair(sentence, head, child, features)
                 weigh_labels(self.labels, features, totals.data())
+                if sentence.label is not None:
+                    ask_label(sentence, head, child, sentence.label.query)
+                    heard = sentence.label.answer()
+                    normaliser = log_sum(heard, width, &totals[width])
+                    for label in range(width):
+                        totals[label] += heard[label] - normaliser
                 barred = self.barred[head == ROOT].data()
                 for label in range(width):
                     totals[label] += as_child[label] + as_head[label] + barred[label]
@@ -112,8 +125,10 @@ cdef class ArcParser:
                     totals[gold_labels[child]] -= MARGIN
                 at = child * (n + 1) + head + 1
                 best_labels[at] = best_of(totals.data(), width)
-                describe_arc(sentence, head, child, features)
+                if wants(self.arcs, features):
+                    describe_arc(sentence, head, child, features)
                 scores[at] = totals[best_labels[at]] + weigh(self.arcs, features)
+                scores[at] += arc_score(sentence, head, child)
                 if gold_labels and head == sentence.words[child].head:
                     scores[at] -= MARGIN
         return 0
@@ -126,7 +141,8 @@ cdef const float* end_scores(
     """What one end of an arc adds to each label. Most words head no arc, so it is found late."""
     cdef float* scores = &known[((word + 1) * 4 + 2 * is_head + is_rightward) * labels.n_labels]
     if isnan(scores[0]):
-        describe_end(sentence, word, is_head, is_rightward, features)
+        if wants(labels, features):
+            describe_end(sentence, word, is_head, is_rightward, features)
         weigh_labels(labels, features, scores)
     return scores
 
@@ -141,8 +157,9 @@ cdef void head_probabilities(
         if head == child:
             result[head + 1] = -INFINITY
         else:
-            describe_roughly(sentence, head, child, features)
-            result[head + 1] = weigh(pruner, features)
+            if wants(pruner, features):
+                describe_roughly(sentence, head, child, features)
+            result[head + 1] = weigh(pruner, features) + arc_score(sentence, head, child)
     softmax(result, sentence.n + 1)
 
 
@@ -232,6 +249,9 @@ cdef class Lesson:
             if self.sentence.words[child].head != ROOT and is_confusable[self.labels[child]]:
                 describe_family(self.sentence, child, features)
                 examples.add(features, self.labels[child])
+                if self.sentence.label is not None:
+                    ask_again(self.sentence, child, self.sentence.label.query)
+                    examples.add_priors(self.sentence.label.answer(), len(is_confusable))
 
 
 cdef inline void push(Learner learner, Features& features, int label, float gradient) except *:
@@ -247,8 +267,12 @@ def relabel(Encoded sentence, list labels, WeightTable table, list rivals):
     for child in range(sentence.n):
         best = labels[child]
         if rivals[best] and sentence.words[child].head != ROOT:
-            describe_family(sentence, child, features)
+            if wants(table, features):
+                describe_family(sentence, child, features)
             weigh_labels(table, features, scores.data())
+            if sentence.label is not None:
+                ask_again(sentence, child, sentence.label.query)
+                add_scaled(scores.data(), 1, sentence.label.answer(), table.n_labels)
             for label in <list>rivals[best]:
                 if scores[label] > scores[best]:
                     best = label

@@ -1,16 +1,19 @@
 """A predicate's possible arguments, and their roles (Che et al. 2008, section 3.4).
 
-ArgumentSpans are spans. They come from the words around the predicate in the dependency tree, from
-the phrases around it in the phrase-structure tree, and from another labeller. Comments give the
-paper's names for the features.
+Candidates are spans. They come from the network's likely phrases or else from the words around the
+predicate in the dependency tree, from the phrases around it in the phrase-structure tree, and from
+another labeller. Comments give the paper's names for the features.
 """
 
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
+from ..parser.phrases cimport LikelyPhrase
+from ..scoring.network_heads cimport Queries, Query, add_word, begin_query
+from ..scoring.kernels.vectors cimport add_scaled
 from ..scoring.linear.hashing cimport Features, mix
 from ..scoring.linear.online cimport Examples
-from ..scoring.linear.table cimport WeightTable, hash_text, softmax, weigh, weigh_labels
+from ..scoring.linear.table cimport WeightTable, hash_text, softmax, wants, weigh, weigh_labels
 from .encoding cimport NONE, ROOT, Encoded, TreeNode, EncodedWord, bucket, label_of, tag_pattern
 from .argument_paths cimport DependencyPath, TreePath, dependency_path, tree_path
 from .spans cimport best_edge
@@ -59,7 +62,10 @@ cdef class ArgumentSpans:
             self.descriptions[i] = hash_text(option.descriptions.get(f"ARG{i}", ""))
         self.kind = word.coarse
         self.voice = mix(word.tag, word.is_passive)
-        self.add_words(edges)
+        if sentence.phrases.empty():
+            self.add_words(edges)
+        else:
+            self.add_likely()
         if not sentence.nodes.empty():
             self.add_phrases()
         for start, end in proposed:
@@ -75,7 +81,8 @@ cdef class ArgumentSpans:
         cdef vector[ArgumentSpan] kept
         cdef Features features
         for candidate in self.found:
-            self.describe_roughly(candidate, features)
+            if wants(table, features):
+                self.describe_roughly(candidate, features)
             if candidate.is_proposed or weigh(table, features) > LEAST_LOG_ODDS:
                 kept.push_back(candidate)
         self.found.swap(kept)
@@ -87,8 +94,12 @@ cdef class ArgumentSpans:
         cdef int role
         cdef list result = []
         for candidate in self.found:
-            self.describe(candidate, features)
+            if wants(table, features):
+                self.describe(candidate, features)
             weigh_labels(table, features, scores.data())
+            if self.sentence.role is not None:
+                self.ask(candidate, self.sentence.role.query)
+                add_scaled(scores.data(), 1, self.sentence.role.answer(), table.n_labels)
             softmax(scores.data(), table.n_labels)
             if candidate.is_proposed or 1 - scores[0] >= least:
                 likely = {0: scores[0]}
@@ -110,6 +121,34 @@ cdef class ArgumentSpans:
         for candidate in self.found:
             self.describe(candidate, features)
             examples.add(features, roles.get((candidate.start, candidate.end), 0))
+            if self.sentence.role is not None:
+                self.ask(candidate, self.sentence.role.query)
+                n_roles = self.sentence.role.head.outputs.rows
+                examples.add_priors(self.sentence.role.answer(), n_roles)
+
+    def add_queries(self, dict roles, Queries queries):
+        cdef Query query
+        for candidate in self.found:
+            self.ask(candidate, query)
+            queries.add(query, roles.get((candidate.start, candidate.end), 0))
+
+    cdef void add_likely(self) except *:
+        """Those that hang from the predicate or an ancestor of it, or from their children."""
+        cdef const LikelyPhrase* phrase
+        cdef DependencyPath path
+        cdef size_t i
+        for i in range(self.sentence.phrases.size()):
+            phrase = &self.sentence.phrases[i]
+            if phrase.end - phrase.start > 1 and phrase.start <= self.predicate < phrase.end:
+                continue
+            if self.gap(phrase.start, phrase.end) > FARTHEST:
+                continue
+            head = self.sentence.phrase_heads[i]
+            path = dependency_path(self.sentence.words, head, self.predicate)
+            if phrase.label < 0 and (path.ups > 1 or path.downs > 2):  # a lone word must be near
+                continue
+            if path.downs + 2 * path.ups <= HIGHEST_WORD + 2 and path.ups <= 2:
+                self.add(phrase.start, phrase.end, DEPENDENCIES)
 
     cdef void add_words(self, WeightTable edges) except *:
         """The predicate, its ancestors, and the children of them all."""
@@ -174,6 +213,40 @@ cdef class ArgumentSpans:
         elif not self.sentence.nodes.empty():
             new.sources = NOT_A_PHRASE
         return new
+
+    cdef void ask(self, const ArgumentSpan& a, Query& query) noexcept nogil:
+        cdef const EncodedWord* words = self.sentence.words
+        cdef const EncodedWord* w = &words[a.head]
+        cdef const EncodedWord* p = &words[self.predicate]
+        cdef bint is_left = a.head < self.predicate
+        cdef int number = self.sentence.phrase_numbers.get(mix(a.start, a.end)), i
+        cdef LikelyPhrase phrase = LikelyPhrase(0, 0, -1, -3)
+        if number:
+            phrase = self.sentence.phrases[number - 1]
+        begin_query(query)
+        add_word(query, self.predicate, 0)
+        add_word(query, a.head, 1)
+        add_word(query, a.start, 2)
+        add_word(query, a.end - 1, 3)
+        query.symbols.add(self.sense)
+        query.symbols.add(self.sense)
+        query.symbols.add(self.roles, self.kind)
+        query.symbols.add(self.descriptions[1])
+        query.symbols.add(self.descriptions[2])
+        query.symbols.add(a.path.deps if a.path.ups + a.path.downs < 3 else 0)
+        query.symbols.add(a.path.up_deps if a.path.ups < 2 else 0, min(a.path.downs, 2))
+        query.symbols.add(a.path.ups, a.path.downs, is_left)
+        query.symbols.add(words[a.path.branch].dep, a.path.ups == 0)
+        query.symbols.add(words[a.path.top].lemma if a.path.ups and a.path.downs else 0)
+        query.symbols.add(w.dep, is_left)
+        query.symbols.add(p.dep, p.is_passive, self.kind, a.path.downs > 0)
+        query.symbols.add(bucket(self.gap(a.start, a.end)), is_left)
+        query.symbols.add(phrase.label, is_left)
+        query.symbols.add(<int>min(phrase.odds + 3, 9), a.end - a.start > 1)
+        query.symbols.add(
+            (a.start > w.start) - (a.start < w.start), (a.end > w.end) - (a.end < w.end),
+            a.path.ups == 0,
+        )
 
     cdef void describe_roughly(self, const ArgumentSpan& a, Features& f) noexcept nogil:
         cdef const EncodedWord* words = self.sentence.words

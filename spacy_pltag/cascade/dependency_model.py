@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..english.lemmas import Lemmatizer
+from ..parser.model.scorer import Scorer
+from ..parser.model.states import States, states_of
 from ..scoring.linear.packing import pack_table, unpack_table
 from ..scoring.linear.table import WeightTable
 from ..sentences import Sentence
@@ -26,17 +28,25 @@ class Preparer:
     lemmatizer: Lemmatizer
     chunker: Chunker
     head_finder: WeightTable
+    network: Scorer | None = None
 
     def __call__(
-        self, words: Sequence[str], tree: Tree | None = None, tags: list[str] | None = None
+        self,
+        words: Sequence[str],
+        tree: Tree | None = None,
+        tags: list[str] | None = None,
+        states: States | None = None,
     ) -> tuple[Encoded, Sentence]:
-        encoded = Encoded(words)
-        if tags is None:
-            tags = tree.tags if tree else [self.tags[i] for i in tag(encoded, self.tagger)]
+        encoded, tags = Encoded(words), tags or (tree.tags if tree else None)
+        if self.network:
+            encoded.hear_syntax(states := states_of(self.network, words, states))
+            tags = tags or states.tags()
+        tags = tags or [self.tags[i] for i in tag(encoded, self.tagger)]
         lemmas = list(map(self.lemmatizer, words, tags))
         encoded.set_tags(tags, lemmas)
-        encoded.set_openers(self.chunker.openers(tags, lemmas))
-        if tree is not None:
+        if self.chunker.joins:
+            encoded.set_openers(self.chunker.openers(tags, lemmas))
+        if tree is not None and not self.network:
             encoded.set_tree(tree)
             set_guides(encoded, self.head_finder)
         return encoded, Sentence(list(words), tags, tree, lemmas=lemmas)
@@ -62,11 +72,13 @@ class DependencyModel:
         self,
         words: Sequence[str],
         tree: Tree | None = None,
+        tags: list[str] | None = None,
+        states: States | None = None,
         *,
         relabelling: bool = True,
         projective: bool = True,
     ) -> Sentence:
-        encoded, sentence = self.prepare(words, tree)
+        encoded, sentence = self.prepare(words, tree, tags, states)
         sentence.heads, labels = self.parser.parse(encoded, projective)
         if relabelling:
             encoded.set_dependencies(sentence.heads, [self.labels[i] for i in labels])
@@ -88,6 +100,7 @@ class DependencyModel:
             "barred": self.barred,
             "confusable": self.confusable,
             "tables": [pack_table(table) for table in [*tables, self.relabeller]],
+            "network": prepare.network,
             "analyser": self.analyser and self.analyser.to_dict(),
         }
 
@@ -96,7 +109,7 @@ class DependencyModel:
         tagger, head_finder, *first_stage, relabeller = map(unpack_table, data["tables"])
         lemmatizer, chunker = Lemmatizer.from_dict(data["lemmatizer"]), Chunker(**data["chunker"])
         return cls(
-            Preparer(data["tags"], tagger, lemmatizer, chunker, head_finder),
+            Preparer(data["tags"], tagger, lemmatizer, chunker, head_finder, data["network"]),
             data["labels"],
             data["barred"],
             ArcParser(*first_stage, data["barred"]),

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..english.lemmas import Lemmatizer
 from ..errors import InputError
@@ -101,7 +101,7 @@ def fit_dependencies(
         learn_pruning(sentence, pruning)
     pruner = pruning.to_table(_SIZES["pruner"])
     lessons = [Lesson(sentence, gold, pruner) for sentence, gold in encoded]
-    barred = _barred_labels(train, labels)
+    barred = barred_labels(train, labels)
     learner = ArcParser(pruner, Learner(1, 0.07, 3), Learner(len(labels), 0.12, 3), barred)
     for block in more:
         cases = [case for case in block if numbers.keys() >= set(case.deps)]
@@ -269,7 +269,7 @@ def _fit_head_finder(train: Sequence[Case], lemmatizer: Lemmatizer) -> WeightTab
     return fit_online(examples, 1, epochs=2, size=_SIZES["heads"])
 
 
-def _barred_labels(train: Sequence[Case], labels: Sequence[str]) -> list[list[float]]:
+def barred_labels(train: Sequence[Any], labels: Sequence[str]) -> list[list[float]]:
     """A label is barred from the root's arc, or from the others, unless it is mostly seen there."""
     seen = Counter((head < 0, dep) for case in train for head, dep in zip(case.heads, case.deps))
     rows = [

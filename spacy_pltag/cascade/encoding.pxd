@@ -1,7 +1,9 @@
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from ..scoring.linear.hashing cimport mix
+from ..parser.phrases cimport LikelyPhrase
+from ..scoring.network_heads cimport BoundHead
+from ..scoring.linear.hashing cimport KeyTable, mix
 
 cdef enum:
     ROOT = -1  # the head of the top word; also a word that can be read, like the margins
@@ -63,7 +65,14 @@ cdef class Encoded:
     cdef vector[uint64_t] kinds
     cdef vector[int] kinds_before
     cdef vector[int32_t] heads, ranks  # for `span_head`
+    # The network's heads that it has been given, and the spans that the network finds likely.
+    cdef BoundHead arc, label, pos, morph, predicate, role
+    cdef vector[LikelyPhrase] phrases
+    cdef vector[int] phrase_heads
+    cdef KeyTable[uint64_t, int32_t] phrase_numbers  # by span, counted from 1
 
+    cdef void _add_phrase(self, LikelyPhrase phrase) noexcept nogil
+    cdef void _add_words(self) noexcept nogil
     cdef int head_of_span(self, int start, int end) noexcept nogil
     cdef int node_of_span(self, int start, int end) noexcept nogil
 

@@ -1,5 +1,7 @@
 """A sentence as hashes and indices, with whatever layers it has so far, for features to read."""
 
+from ..parser.model.states cimport States
+from ..parser.phrases cimport LIKELY_PHRASE, PhraseScores
 from ..scoring.linear.hashing cimport mix
 from ..scoring.linear.table cimport hash_text
 from .span_heads cimport span_head
@@ -7,6 +9,9 @@ from .span_heads cimport span_head
 from ..errors import InputError
 from .span_heads import content_ranks
 from ..words import normalise
+
+cdef enum:
+    LONGEST_PHRASE = 120  # of those that the network is asked about
 
 
 cdef class Encoded:
@@ -129,6 +134,46 @@ cdef class Encoded:
             word.inner_tags = 0
             for i in range(word.start + 1, word.end - 1):
                 word.inner_tags |= <uint64_t>1 << (words[i].coarse & 63)
+
+    def hear_syntax(self, States states not None):
+        self.arc, self.label = states.bind("arc"), states.bind("label")
+        if "pos" in states.scorer.heads:
+            self.pos, self.morph = states.bind("pos"), states.bind("morph")
+
+    def hear_roles(self, States states not None):
+        """Once it has dependencies. The likely phrases are those of all the trees worth having."""
+        self.predicate, self.role = states.bind("predicate"), states.bind("role")
+        cdef PhraseScores scores = PhraseScores(states.scorer, True)
+        cdef LikelyPhrase phrase
+        cdef int start, end
+        with nogil:
+            scores.use(states.final.data(), self.n + 1, states.scorer.final_parts.rows)
+            for start in range(self.n):
+                for end in range(start + 1, min(start + LONGEST_PHRASE, self.n) + 1):
+                    phrase = scores.likeliest(start, end)
+                    if phrase.odds > LIKELY_PHRASE:
+                        self._add_phrase(phrase)
+            self._add_words()
+
+    def set_phrases(self, const LikelyPhrase[::1] phrases):
+        """In training, in place of `hear_roles`."""
+        cdef Py_ssize_t i
+        for i in range(len(phrases)):
+            self._add_phrase(phrases[i])
+        self._add_words()
+
+    cdef void _add_phrase(self, LikelyPhrase phrase) noexcept nogil:
+        cdef int32_t* number = self.phrase_numbers.at(mix(phrase.start, phrase.end))
+        if not number[0]:
+            self.phrases.push_back(phrase)
+            self.phrase_heads.push_back(self.head_of_span(phrase.start, phrase.end))
+            number[0] = self.phrases.size()
+
+    cdef void _add_words(self) noexcept nogil:
+        """A word may be an argument without being a phrase."""
+        cdef int i
+        for i in range(self.n):
+            self._add_phrase(LikelyPhrase(i, i + 1, -1, LIKELY_PHRASE))
 
     def rank_by_depth(self):
         """Have the first of a span's highest words stand for it, content word or not."""

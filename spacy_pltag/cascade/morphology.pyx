@@ -3,9 +3,11 @@
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
+from ..scoring.network_heads cimport BoundHead, Queries, Query, add_word, begin_query
+from ..scoring.kernels.vectors cimport add_scaled
 from ..scoring.linear.hashing cimport Features
 from ..scoring.linear.online cimport Examples
-from ..scoring.linear.table cimport WeightTable, best_of, hash_text, weigh_labels
+from ..scoring.linear.table cimport WeightTable, best_of, hash_text, wants, weigh_labels
 from .encoding cimport NONE, Encoded, EncodedWord
 
 cdef uint64_t AUX = hash_text("aux"), COP = hash_text("cop"), PASSIVE = hash_text("aux:pass")
@@ -23,10 +25,15 @@ def classify(Encoded sentence, WeightTable table, vector[int] parts):
     cdef vector[int] labels
     cdef Features features
     cdef int i
+    cdef BoundHead head = sentence.morph if parts.size() else sentence.pos
     with nogil:
         for i in range(sentence.n):
-            describe(sentence.words, i, parts, features)
+            if wants(table, features):
+                describe(sentence.words, i, parts, features)
             weigh_labels(table, features, scores.data())
+            if head is not None:
+                ask(sentence.words, i, parts, head.query)
+                add_scaled(scores.data(), 1, head.answer(), table.n_labels)
             labels.push_back(best_of(scores.data(), table.n_labels))
     return labels
 
@@ -37,6 +44,23 @@ def add_examples(Encoded sentence, vector[int] parts, vector[int] labels, Exampl
     for i in range(sentence.n):
         describe(sentence.words, i, parts, features)
         examples.add(features, labels[i])
+
+
+def add_analysis_queries(Encoded sentence, vector[int] parts, vector[int] labels, Queries queries):
+    cdef Query query
+    cdef size_t i
+    for i in range(labels.size()):
+        ask(sentence.words, i, parts, query)
+        queries.add(query, labels[i])
+
+
+cdef void ask(const EncodedWord* words, int i, vector[int]& parts, Query& query) noexcept nogil:
+    begin_query(query)
+    add_word(query, i, 0)
+    query.symbols.add(words[i].tag)
+    query.symbols.add(words[i].dep)
+    if parts.size():
+        query.symbols.add(parts[i])
 
 
 cdef void describe(const EncodedWord* words, int i, vector[int]& parts, Features& f) noexcept nogil:

@@ -7,9 +7,10 @@ from libc.math cimport expf
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
+from ..scoring.network_heads cimport Queries, Query, add_word, begin_query
 from ..scoring.linear.hashing cimport Features, mix
 from ..scoring.linear.online cimport Examples
-from ..scoring.linear.table cimport WeightTable, hash_text, softmax, weigh
+from ..scoring.linear.table cimport WeightTable, hash_text, log_odds, softmax, wants, weigh
 from .encoding cimport NONE, Encoded, EncodedWord, label_of, tag_pattern
 
 cdef enum:
@@ -24,36 +25,120 @@ def predicate_probabilities(Encoded sentence, list evidence, WeightTable table):
     cdef int i
     for i in range(sentence.n):
         if evidence[i] is not None:
-            describe_word(sentence, i, evidence[i], features)
-            found[i] = 1 / (1 + expf(-weigh(table, features)))
+            if wants(table, features):
+                describe_word(sentence, i, evidence[i], features)
+            odds = weigh(table, features) + heard_odds(sentence, i, evidence[i])
+            found[i] = 1 / (1 + expf(-odds))
     return found
+
+
+cdef float heard_odds(Encoded sentence, int i, int evidence) noexcept:
+    """The network's, that a word is a predicate. It is then ready to score the word's senses."""
+    if sentence.predicate is None:
+        return 0
+    ask(sentence.words, i, evidence, sentence.predicate.query)
+    cdef const float* scores = sentence.predicate.answer()
+    return scores[1] - scores[0]
+
+
+def add_predicate_queries(
+    Encoded sentence, list evidence, dict senses, bint is_whole, Queries queries
+):
+    """`senses` has each predicate's right one and its options. Unless `is_whole`, it lacks some."""
+    cdef Query query
+    cdef int i
+    for i in range(sentence.n):
+        if evidence[i] is not None:
+            ask(sentence.words, i, evidence[i], query)
+            queries.add(query, i in senses if is_whole else -1)
+            right, options = senses.get(i, ("", ()))
+            for option in options if len(options) > 1 else ():
+                option_keys(sentence, i, option, query.symbols)
+                queries.add_option(query.symbols, option.sense == right)
 
 
 def add_predicate_examples(Encoded sentence, list evidence, predicates, Examples examples):
     cdef Features features
+    cdef float odds
     cdef int i
     for i in range(sentence.n):
         if evidence[i] is not None:
             describe_word(sentence, i, evidence[i], features)
             examples.add(features, i in predicates)
+            odds = heard_odds(sentence, i, evidence[i])
+            examples.add_priors(&odds, sentence.predicate is not None)
 
 
-def sense_probabilities(Encoded sentence, int predicate, senses, WeightTable table):
+def sense_probabilities(Encoded sentence, int predicate, int evidence, senses, WeightTable table):
     """`senses` are the lexicon's options for this word."""
     cdef Features features
-    cdef vector[float] scores
-    for option in senses:
-        describe_sense(sentence, predicate, option, features)
-        scores.push_back(weigh(table, features))
+    cdef vector[float] scores = heard_senses(sentence, predicate, evidence, senses)
+    cdef int i
+    for i, option in enumerate(senses):
+        if wants(table, features):
+            describe_sense(sentence, predicate, option, features)
+        scores[i] += weigh(table, features)
     softmax(scores.data(), scores.size())
     return scores
 
 
-def add_sense_examples(Encoded sentence, int predicate, senses, str right, Examples examples):
+cdef vector[float] heard_senses(Encoded sentence, int predicate, int evidence, senses):
+    cdef Features keys
+    cdef vector[float] scores = vector[float](len(senses))
+    cdef int i
+    heard_odds(sentence, predicate, evidence)
+    for i, option in enumerate(senses if sentence.predicate is not None else ()):
+        option_keys(sentence, predicate, option, keys)
+        scores[i] = sentence.predicate.option(keys)
+    return scores
+
+
+def add_sense_examples(
+    Encoded sentence, int predicate, int evidence, senses, str right, Examples examples
+):
     cdef Features features
+    cdef vector[float] heard = heard_senses(sentence, predicate, evidence, senses)
     for option in senses:
         describe_sense(sentence, predicate, option, features)
         examples.add(features, option.sense == right)
+    log_odds(heard)
+    examples.add_priors(heard.data(), 0 if sentence.predicate is None else heard.size())
+
+
+cdef void ask(const EncodedWord* words, int i, int evidence, Query& query) noexcept nogil:
+    cdef int child = words[i].first_child
+    begin_query(query)
+    add_word(query, i, 0)
+    # Only whether it has a roleset, since the rest of the evidence comes from these same sentences.
+    query.symbols.add((evidence - 1) % 3, words[i].coarse)
+    query.symbols.add(words[i].dep, words[i].is_passive)
+    while child != NONE:
+        add_word(query, child, 1)
+        query.symbols.group(0)
+        query.symbols.add(words[child].dep)
+        child = words[child].next_sibling
+
+
+cdef void option_keys(Encoded sentence, int i, option, Features& f) except *:
+    """The sense has two rows, in case one is shared. The third holds for any sense."""
+    cdef uint64_t sense = hash_text(option.sense), particle = hash_text(option.particle)
+    cdef int other = particle_after(sentence, i, particle), rank = option.rank
+    f.clear()
+    f.add(sense)
+    f.add(sense)
+    f.add(0 if particle else rank, particle != 0, link_of(sentence, i, other))
+
+
+cdef int particle_after(Encoded sentence, int i, uint64_t particle) noexcept:
+    cdef int other
+    for other in range(i + 1, min(i + 7, sentence.n) if particle else 0):
+        if particle in (sentence.words[other].lemma, sentence.words[other].form):
+            return other
+    return NONE
+
+
+cdef inline uint64_t link_of(Encoded sentence, int i, int other) noexcept:
+    return 0 if other == NONE else mix(sentence.words[other].dep, sentence.words[other].head == i)
 
 
 cdef void describe_word(Encoded sentence, int i, int evidence, Features& f) noexcept nogil:
@@ -124,11 +209,10 @@ cdef void describe_sense(Encoded sentence, int i, option, Features& f) except *:
     cdef const EncodedWord* w = &words[i]
     cdef const EncodedWord* h = &words[w.head]
     cdef uint64_t sense = hash_text(option.sense), roles = hash_text(option.roles)
-    cdef uint64_t particle = hash_text(option.particle), link = 0
-    cdef int rank = option.rank, other, count = 0, gap = 0
-    for other in range(min(i + 6, sentence.n - 1), i, -1):
-        if particle and particle in (words[other].lemma, words[other].form):
-            link, gap = mix(words[other].dep, words[other].head == i), min(other - i, 2)
+    cdef uint64_t particle = hash_text(option.particle)
+    cdef int rank = option.rank, other = particle_after(sentence, i, particle), count = 0
+    cdef int gap = 0 if other == NONE else min(other - i, 2)
+    cdef uint64_t link = link_of(sentence, i, other)
     # These hold for any sense, so they choose among those of a lemma that was never seen.
     f.clear()
     f.add(rank, particle != 0)

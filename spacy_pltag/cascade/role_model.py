@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..frames import Argument, Frame
+from ..parser.model.scorer import Scorer
+from ..parser.model.states import States, states_of
 from ..roles.control import with_promisers
 from ..scoring.linear.packing import pack_table, unpack_table
 from ..scoring.linear.table import WeightTable
@@ -18,7 +20,8 @@ from .predicates import predicate_probabilities, sense_probabilities
 SOURCE = "cascade"
 _NEGLIGIBLE = 0.05
 # Rival spans share an argument's probability, so each looks less likely than it is. Tuned on dev.
-_NULL_WEIGHT = 0.45
+NULL_WEIGHT = 0.45
+_SETTINGS = ("ranks_by_depth", "null_weight", "network")
 _MOSTLY_LITERAL = ("put", "get", "let", "bring")  # "put it down", in the training data
 
 
@@ -51,19 +54,20 @@ class CascadeModel:
     repeatable: dict[str, list[str]]
     tables: Tables
     ranks_by_depth: bool = False  # as models of format 1 were trained
+    null_weight: float = NULL_WEIGHT
+    network: Scorer | None = None
 
     def label(
         self,
         sentence: Sentence,
         settings: InferenceSettings,
         proposed: Sequence[Frame] | None = None,
+        states: States | None = None,
     ) -> list[Frame]:
         """The frames of a parsed sentence, merged with the `proposed` ones if there are any."""
         tags = sentence.tags or []
         lemmas = self.lexicon.mend(sentence.words, sentence.lemmas or [], tags)
-        encoded = encode(sentence, lemmas)
-        if self.ranks_by_depth:
-            encoded.rank_by_depth()
+        encoded = self.encode(sentence, lemmas, states)
         evidence = self.lexicon.evidence(lemmas, tags)
         probabilities = predicate_probabilities(encoded, evidence, self.tables.predicates)
         theirs = {frame.predicate: frame for frame in proposed or ()}
@@ -84,7 +88,7 @@ class CascadeModel:
             particle = _shifted_particle(sentence, word, options)
             if particle:
                 options = [o for o in options if o.particle == sentence.words[particle].lower()]
-            option = self._sense(encoded, word, options, other, trust)
+            option = self._sense(encoded, word, evidence[word] or 1, options, other, trust)
             choices = self._choices(encoded, word, option, other, share)
             choices = [c for c in choices if not particle or c.argument.start != particle]
             if settings.ilp:
@@ -95,12 +99,28 @@ class CascadeModel:
             frames.append(Frame(word, option.sense, tuple(args), round(probability, 4)))
         return with_promisers(sentence, frames)
 
+    def encode(
+        self, sentence: Sentence, lemmas: Sequence[str] | None = None, states: States | None = None
+    ) -> Encoded:
+        encoded = encode(sentence, lemmas)
+        if self.ranks_by_depth:
+            encoded.rank_by_depth()
+        if self.network:
+            encoded.hear_roles(states_of(self.network, sentence.words, states))
+        return encoded
+
     def _sense(
-        self, encoded: Encoded, word: int, options: list[Option], other: Frame | None, trust: float
+        self,
+        encoded: Encoded,
+        word: int,
+        evidence: int,
+        options: list[Option],
+        other: Frame | None,
+        trust: float,
     ) -> Option:
         if len(options) == 1:
             return options[0]
-        scores = sense_probabilities(encoded, word, options, self.tables.senses)
+        scores = sense_probabilities(encoded, word, evidence, options, self.tables.senses)
         if other is not None:
             scores = [p + trust * ((o.sense == other.sense) - p) for p, o in zip(scores, options)]
         return options[scores.index(max(scores))]
@@ -127,7 +147,7 @@ class CascadeModel:
                 argument = Argument(
                     role, start, end, top, source, round(probability, 4), description
                 )
-                choices.append(Choice(argument, null * _NULL_WEIGHT))
+                choices.append(Choice(argument, null * self.null_weight))
         return choices
 
     def to_dict(self) -> dict[str, Any]:
@@ -136,14 +156,14 @@ class CascadeModel:
             "roles": self.roles,
             "repeatable": self.repeatable,
             "tables": [pack_table(table) for table in self.tables],
-            "ranks_by_depth": self.ranks_by_depth,
-        }
+        } | {key: getattr(self, key) for key in _SETTINGS}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "CascadeModel":
         tables = Tables(*map(unpack_table, data["tables"]))
         lexicon = PredicateLexicon.from_bytes(data["lexicon"])
-        return cls(lexicon, data["roles"], data["repeatable"], tables, data["ranks_by_depth"])
+        settings = {key: data[key] for key in _SETTINGS if key in data}
+        return cls(lexicon, data["roles"], data["repeatable"], tables, **settings)
 
 
 def _shifted_particle(sentence: Sentence, verb: int, options: list[Option]) -> int | None:

@@ -90,9 +90,7 @@ def fit_roles(
 
 def adapt_roles(model: CascadeModel, parses: Sequence[Sentence]) -> CascadeModel:
     """Trained further on parses with the right frames. Its lexicon stays the same."""
-    tables, lexicon, parsed = model.tables, model.lexicon, [(s, encode(s)) for s in parses]
-    for _, encoded in parsed if model.ranks_by_depth else ():
-        encoded.rank_by_depth()
+    tables, lexicon, parsed = model.tables, model.lexicon, [(s, model.encode(s)) for s in parses]
     names = "predicates", "senses", "roles"
     fitters = {name: Fitter.resume(getattr(tables, name)) for name in names}
     _add_predicates(parsed, lexicon, fitters["predicates"].examples)
@@ -125,7 +123,8 @@ def _add_senses(parsed: _Parsed, lexicon: PredicateLexicon, examples: Examples) 
         lemmas, tags = sentence.lemmas or [], sentence.tags or []
         options = lexicon.options(lemmas[frame.predicate], tags[frame.predicate])
         if len(options) > 1:
-            add_sense_examples(encoded, frame.predicate, options, frame.sense, examples)
+            evidence = lexicon.evidence(lemmas, tags)[frame.predicate] or 1
+            add_sense_examples(encoded, frame.predicate, evidence, options, frame.sense, examples)
 
 
 def _add_roles(frames: _Candidates, pruner: WeightTable, examples: Examples) -> None:

@@ -2,6 +2,7 @@
 
 import copyreg
 import threading
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -17,6 +18,7 @@ from . import store
 from .extensions import register_extensions
 from .handover import batches, pulled
 from .loading import SHIPPED
+from .shared_network import copies_near, open_network, packed, write_network
 
 _Self = TypeVar("_Self", bound="Component")
 _loading = threading.RLock()
@@ -48,7 +50,7 @@ class Component(Pipe):
         return chain.from_iterable(batches(super().pipe(docs), batch_size))
 
     def dump(self) -> dict[str, Any]:
-        """The trained state, as values that msgpack can store."""
+        """The trained state, as values that msgpack can store. `network` may hold a Scorer."""
         raise NotImplementedError
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -85,30 +87,30 @@ class Component(Pipe):
     def __reduce__(self) -> tuple[Any, ...]:
         """Through `to_bytes`, so that a pickle names none of the classes inside."""
         names = "nlp", "vocab", "name", "scorer", *self.settings
-        state = {name: getattr(self, name) for name in names} | {"model": self.to_bytes()}
+        state = {name: getattr(self, name) for name in names}
+        state["model"], state["network"] = self._packed(attaches=False)
         return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The pipeline is still being unpickled, so nothing here may use it."""
         register_extensions()
         for name, value in state.items():
-            if name != "model":
+            if name not in ("model", "network"):
                 setattr(self, name, value)
-        self.from_bytes(state["model"])
+        self._read(state["model"], f"'{self.name}'", [state.get("network")])
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        if self.nlp.lang == "en":
-            self.require_weights()
-        state = self.dump() if self.has_weights else {}
-        return pack(self.factory, self.format_version, state, self.is_compressed)
+        return self._packed(attaches=True)[0]
 
     def from_bytes(self: _Self, data: bytes, *, exclude: Iterable[str] = ()) -> _Self:
-        return self._read(data, f"'{self.name}'")
+        return self._read(data, f"'{self.name}'", ())
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         Path(path).mkdir(parents=True, exist_ok=True)
+        model, network = self._packed(attaches=False)
+        write_network(network, Path(path), "vocab" in exclude)  # as `Language.to_disk` has it
         with atomic_path(Path(path) / "model") as temporary:
-            temporary.write_bytes(self.to_bytes())
+            temporary.write_bytes(model)
 
     def from_disk(self: _Self, path: str | Path, *, exclude: Iterable[str] = ()) -> _Self:
         file = Path(path) / "model"
@@ -116,11 +118,25 @@ class Component(Pipe):
             data = file.read_bytes()
         except OSError as error:
             raise ModelError(f"{file}: cannot read the {self.factory} model ({error})") from None
-        return self._read(data, file)
+        return self._read(data, file, copies_near(Path(path)))
 
-    def _read(self: _Self, data: bytes, source: str | Path) -> _Self:
+    def _packed(self, attaches: bool) -> tuple[bytes, Any]:
+        """Its model, which names its network, and the bytes of that or None."""
+        if self.nlp.lang == "en":
+            self.require_weights()
+        state, network = self.dump() if self.has_weights else {}, None
+        if state.get("network"):
+            network = packed(state["network"])
+            state["network"] = zlib.crc32(network)
+        attached = network if attaches else None
+        return pack(self.factory, self.format_version, state, self.is_compressed, attached), network
+
+    def _read(self: _Self, data: bytes, source: str | Path, networks: Iterable[Any]) -> _Self:
         try:
             if state := unpack(self.factory, self.format_version, data, source, self.migrations):
+                if isinstance(checksum := state.get("network"), int):
+                    copies = [state["attached"]] if "attached" in state else networks
+                    state["network"] = open_network(self.vocab, checksum, copies, source)
                 self.restore(state)
                 self.has_weights = True
         except (KeyError, TypeError) as error:

@@ -12,8 +12,8 @@ from ..grammar.extraction import parts_of
 from ..grammar.heads import HeadRules
 from ..grammar.oracle import derive
 from ..grammar.spoken import as_spoken
-from ..parser.model.batches import Numbered, Vectoriser
-from ..parser.model.trainer import SPOKEN, WRITTEN, Counts
+from ..parser.model.batches import SPOKEN, WRITTEN, Numbered, Vectoriser
+from ..parser.model.trainer import Counts
 from ..words import normalise
 from . import store
 

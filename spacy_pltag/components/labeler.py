@@ -13,7 +13,13 @@ from ..derivation.actions import Step
 from ..errors import InputError, PipelineError
 from ..grammar.heads import HeadRules
 from ..parser.lattice import Lattice
-from ..roles.labeler_training import adapt_labeller, dump_model, restore_model, train_labeller
+from ..roles.labeler_training import (
+    adapt_labeller,
+    dump_model,
+    restore_model,
+    train_labeller,
+    with_expectations,
+)
 from ..roles.propagation import RoleModel
 from ..roles.rolesets import Rolesets
 from ..roles.walk import Walk
@@ -25,7 +31,7 @@ from . import store
 from .base import Component
 from .handover import is_done_ahead, note_visit
 from .lessons import ParsedGold, completion, paired, read_blocks
-from .migrations import add_open_ends
+from .migrations import add_network, add_open_ends
 
 
 class LatticeReader(Component):
@@ -61,7 +67,7 @@ class IncrementalLabeler(LatticeReader):
     """Gives each word's best analysis its triples, and the finished one its frames."""
 
     factory = "isrl_labeler"
-    migrations = (add_open_ends,)
+    migrations = (add_open_ends, add_network)
     is_compressed = True
     _role_model: RoleModel
     stability: WeightTable | None = None  # if `stable()` has been calibrated
@@ -136,6 +142,9 @@ class IncrementalLabeler(LatticeReader):
         """Learn from roles, starting from the weights that it has."""
         pairs = [(gold.to_sentence(), parse.lattice) for gold, parse in lessons if parse]
         self._role_model = adapt_labeller(self.role_model, pairs)
+
+    def learn_expectations(self, parses: Sequence[tuple[Sentence, Lattice]]) -> None:
+        self._role_model = with_expectations(self.role_model, parses)
 
     def dump(self) -> dict[str, Any]:
         table = self.stability

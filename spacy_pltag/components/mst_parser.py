@@ -17,12 +17,13 @@ from ..cascade.dependency_model import DependencyModel
 from ..english.clearnlp import as_clearnlp
 from ..english.contractions import lemmas_in_context
 from ..errors import InputError, PipelineError
+from ..parser.model.states import states_of
 from ..sentences import MAX_SENTENCE_LENGTH, WORD_LABELS, Sentence, warn_of_split
 from ..trees import Tree
 from . import store
 from .base import Component
 from .lessons import ParsedGold, paired, read_blocks
-from .migrations import add_analyser
+from .migrations import add_analyser, add_network
 from .noun_chunks import supply_noun_chunks
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ class MSTParser(Component):
     """Dependencies, with tags, lemmas, UPOS and features. See docs/reference/components.md."""
 
     factory = "mst_parser"
-    migrations = (add_analyser,)
+    migrations = (add_analyser, add_network)
     settings = ("relabel", "projective", "overwrite", "scheme")
     is_compressed = True
     _dependency_model: DependencyModel
@@ -77,11 +78,21 @@ class MSTParser(Component):
         return doc
 
     def predict(self, analyses: Sequence[Analysis]) -> list[Sentence]:
-        settings = {"relabelling": self.relabel, "projective": self.projective}
-        parses = [self.dependency_model.parse(a.words, plain_tree(a), **settings) for a in analyses]
+        parses = list(map(self._parse, analyses))
         for parse in parses if self.nlp.lang == "en" else ():
             parse.lemmas = lemmas_in_context(parse)
         return parses
+
+    def _parse(self, analysis: Analysis) -> Sentence:
+        model, words = self.dependency_model, analysis.words
+        if network := model.prepare.network:
+            analysis.states = states_of(network, words, analysis.states)
+        # The network needs no tree, and building one takes time.
+        has_tags = network and analysis.is_parsed
+        tree, tags = (None, analysis.tags) if has_tags else (plain_tree(analysis), None)
+        return model.parse(
+            words, tree, tags, analysis.states, relabelling=self.relabel, projective=self.projective
+        )
 
     def set_annotations(
         self, sentences: Sequence[store.Stored], parses: Sequence[Sentence], owned: set[str]

@@ -69,7 +69,7 @@ class _Unpickler(pickle.Unpickler):
 def _restated(component: Component, name: str, old: _Fields) -> _Fields:
     factory = component.factory
     if factory == "pltag_parser":
-        old["sizes"] = old["model"].attrs["sizes"]
+        old["sizes"] = [size for i, size in enumerate(old["model"].attrs["sizes"]) if i != 3]
     old.setdefault("scheme", "ud")
     state = {key: old[key] for key in ("nlp", "vocab", "scorer", *component.settings)}
     payload = _PAYLOADS[factory](old) if old["has_weights"] else {}

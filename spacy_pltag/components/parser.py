@@ -16,7 +16,6 @@ from thinc.api import Model, Optimizer
 
 from ..analysis import Analysis, draft_entries, lattice_entries, parser_entries
 from ..errors import InputError, PipelineError
-from ..grammar.extraction import Grammar
 from ..grammar.heads import HeadRules
 from ..parser.boundaries.finder import Draft, SentenceFinder
 from ..parser.boundaries.judge import Judge, LearntJudge
@@ -24,13 +23,13 @@ from ..parser.context import Context
 from ..parser.foresight import Foresight
 from ..parser.model.first_format import add_slots
 from ..parser.model.scorer import Scorer
-from ..parser.model.word_classes import Lexicon, drop_spelling_counts
-from ..parser.reading.predictors import networks, search_entries
+from ..parser.model.word_classes import drop_spelling_counts
+from ..parser.reading.predictors import search_entries
 from ..parser.search import Search
-from ..scoring.pieces import WordPieces
 from . import handover, store
 from .base import Component
 from .lessons import ParsedGold
+from .migrations import share_network
 from .noun_chunks import supply_noun_chunks
 from .registered import parser_network
 
@@ -45,11 +44,11 @@ WORDS_BEFORE = "pltag_words_before"
 class Preset(NamedTuple):
     beam: int
     threshold: float
-    looks_again: bool = True  # at the finished sentence
+    repairs: bool = True  # a finished sentence, by a second search
 
 
 PRESETS = {
-    "fast": Preset(8, 5.0, looks_again=False),
+    "fast": Preset(8, 5.0, repairs=False),
     "balanced": Preset(96, 7.5),
     "accurate": Preset(256, 11.0),
 }
@@ -68,10 +67,10 @@ class PLTAGParser(Component):
     """Parses and tags from left to right. docs/reference/components.md describes the settings."""
 
     factory = "pltag_parser"
-    migrations = (add_slots, drop_spelling_counts)
+    migrations = (add_slots, drop_spelling_counts, share_network)
     settings = ("preset", "beam", "threshold", "k_best", "overwrite", "hindsight", "sizes")
     rules, judge, spoken_share, breaks_need_space = HeadRules(), Judge(), 0.0, True
-    _is_reranked = _has_gradients = False
+    _has_gradients = False
     _network: Scorer | None = None
     _trainer: "Trainer | None" = None
     _derivations: "GoldDerivations | None" = None
@@ -103,7 +102,7 @@ class PLTAGParser(Component):
         return self.model.attrs["sizes"]
 
     @sizes.setter
-    def sizes(self, sizes: tuple[int, ...]) -> None:
+    def sizes(self, sizes: tuple[Any, ...]) -> None:
         self.model = parser_network(*sizes)
 
     @property
@@ -122,22 +121,14 @@ class PLTAGParser(Component):
     def labels(self) -> tuple[str, ...]:
         return tuple(self.network.grammar.tags) if self.has_weights else ()
 
-    def search(self, is_reranked: bool = False) -> Search:
+    def search(self) -> Search:
         """A search over a new sentence."""
-        looks_back = self.hindsight
-        if looks_back is None:
-            factories = (getattr(component, "factory", None) for _, component in self.nlp.pipeline)
-            looks_back = is_reranked or self._is_reranked or "pltag_reranker" in factories
-        beam, threshold, looks_again = self._limits()
-        return Search(self.network, beam, threshold, looks_back, looks_again)
+        beam, threshold, repairs = self._limits()
+        return Search(self.network, beam, threshold, True, repairs)
 
-    def expect_reranker(self) -> None:
-        """One that it could not know of, in a pipeline that took it with `source=`."""
-        self._is_reranked = True
-
-    def finder(self, is_reranked: bool = False) -> SentenceFinder:
+    def finder(self) -> SentenceFinder:
         """A reader of a new text."""
-        return SentenceFinder(self.search(is_reranked), self.judge, self.breaks_need_space)
+        return SentenceFinder(self.search(), self.judge, self.breaks_need_space)
 
     def __call__(self, doc: Doc) -> Doc:
         self.set_annotations(doc, self.predict([doc])[0])
@@ -223,7 +214,7 @@ class PLTAGParser(Component):
         ]
         entries |= draft_entries(others)
         return Analysis(words, {}).extended(
-            entries, lattice=lattice, ranking=None, drafts=others, **live
+            entries, lattice=lattice, states=lattice.states, ranking=None, drafts=others, **live
         )
 
     def _followers(self) -> list[Any]:
@@ -231,7 +222,7 @@ class PLTAGParser(Component):
         waiting, pipeline = list(handover.waiting()[:2]), [pipe for _, pipe in self.nlp.pipeline]
         is_next = any(pipeline[i : i + 3] == [self, *waiting] for i in range(len(pipeline)))
         are_both = [one.factory for one in waiting] == ["isrl_labeler", "pltag_reranker"]
-        return waiting if is_next and are_both and self.hindsight is None else []
+        return waiting if is_next and are_both and not self.hindsight else []
 
     def initialize(
         self,
@@ -318,10 +309,7 @@ class PLTAGParser(Component):
 
     def dump(self) -> dict[str, Any]:
         return {
-            "grammar": self.network.grammar.to_dict(),
-            "lexicon": self.network.lexicon.to_dict(),
-            "pieces": self.network.pieces.pieces,
-            "weights": self.network.weights,
+            "network": self.network,
             "rules": asdict(self.rules),
             "spoken_share": self.spoken_share,
             "breaks_need_space": self.breaks_need_space,
@@ -329,10 +317,7 @@ class PLTAGParser(Component):
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        grammar, lexicon = Grammar.from_dict(state["grammar"]), Lexicon(**state["lexicon"])
-        self._network = Scorer(grammar, lexicon, WordPieces(state["pieces"]), state["weights"])
-        self._trainer = self._derivations = None
-        networks.add(self._network)
+        self._network, self._trainer, self._derivations = state["network"], None, None
         self.rules, self.spoken_share = HeadRules(**state["rules"]), state["spoken_share"]
         self.breaks_need_space = state["breaks_need_space"]
         self.judge = LearntJudge.from_dict(state["judge"]) if state.get("judge") else Judge()
@@ -345,7 +330,7 @@ class PLTAGParser(Component):
         threshold = preset.threshold if self.threshold is None else self.threshold
         if not (1 <= beam <= 10_000 and threshold >= 0 and self.k_best >= 1):
             raise PipelineError("beam must be 1 to 10,000, threshold 0 or more, k_best 1 or more")
-        return Preset(beam, threshold, preset.looks_again)
+        return Preset(beam, threshold, preset.repairs)
 
     def _presets(self, doc: Doc) -> list[int]:
         """For each token, 1 if it must start a sentence, -1 if it must not, and 0 if we decide."""

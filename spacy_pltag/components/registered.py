@@ -11,20 +11,22 @@ def parser_network(
     depth: int = 2,
     width: int = 256,
     hidden_width: int = 224,
-    hindsight_width: int = 160,
     embed_width: int = 96,
     vector_width: int = 128,
     phrase_width: int = 0,
     backward_width: int = 0,
+    backward_depth: int = 1,
+    open_phrases: bool = False,
+    hindsight_width: int = 0,  # unused, but stored pipelines' configs have it
 ) -> Model:
     """It only holds the sizes. The parameters are the parser's trainer's."""
-    widths = width, hidden_width, hindsight_width, embed_width, vector_width, phrase_width
-    if depth < 1 or any(size % 32 for size in (*widths, backward_width)):
+    widths = width, hidden_width, embed_width, vector_width, phrase_width
+    if min(depth, backward_depth) < 1 or any(size % 32 for size in (*widths, backward_width)):
         raise ValueError("the network needs a layer or more, and widths that are multiples of 32")
-    if backward_width and not phrase_width:
-        raise ValueError("a backward_width needs a phrase_width")
+    if (backward_width or open_phrases) and not phrase_width:
+        raise ValueError("a backward_width and open_phrases need a phrase_width")
     model: Model = noop()
-    model.attrs["sizes"] = depth, *widths, backward_width
+    model.attrs["sizes"] = depth, *widths, backward_width, backward_depth, open_phrases
     return model
 
 

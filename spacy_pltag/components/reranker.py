@@ -31,7 +31,7 @@ from . import store
 from .handover import visitor
 from .labeler import IncrementalLabeler, LatticeReader, gold_and_parsed, role_entries
 from .lessons import read_blocks
-from .migrations import add_final_features
+from .migrations import add_final_features, drop_hindsight_features
 from .parser import set_tags
 
 _EARLIER = ("isrl_labeler", "pltag_parser")
@@ -41,7 +41,7 @@ class Reranker(LatticeReader):
     """Reorders each word's hypotheses. docs/reference/components.md describes the settings."""
 
     factory = "pltag_reranker"
-    migrations = (add_final_features,)
+    migrations = (add_final_features, drop_hindsight_features)
     settings = ("width", "margin", "prune")
     is_compressed = True
     weights: Weights
@@ -82,8 +82,8 @@ class Reranker(LatticeReader):
         labeler, parser = (None if doc is None else visitor(doc, name) for name in _EARLIER)
         walk = self.walk(labeler, parser.k_best if parser else 0)
         lattice, earlier, analysis.walk = analysis.require_lattice(), analysis.walk, None
-        if not len(lattice.hindsight):
-            lattice, earlier = self._parse_again(analysis, parser) or lattice, None
+        if not len(lattice.endings):
+            lattice, earlier = self._parse_again(analysis), None
         if earlier is not None and earlier.model is walk.model:
             walk.take_over(earlier)
         else:
@@ -101,16 +101,15 @@ class Reranker(LatticeReader):
             if "tag" in analysis.record.get("owned", ()):
                 set_tags(stored.tokens, analysis.tags or ())
 
-    def _parse_again(self, analysis: Analysis, parser: Any) -> Lattice | None:
+    def _parse_again(self, analysis: Analysis) -> Lattice:
         """A record keeps too little of a lattice for us, but names the network that made it."""
-        if "steps" not in analysis.record or (parser and parser.hindsight is False):
-            return None
-        if parser:
-            parser.expect_reranker()
-        elif own := self.earlier("pltag_parser", even_disabled=True):
+        if own := self.earlier("pltag_parser", even_disabled=True):
             own.require_weights()
-        if (search := search_again(analysis.record["search"], for_reranker=True)) is None:
-            return None
+        if (search := search_again(analysis.record.get("search"))) is None:
+            raise PipelineError(
+                "this sentence was saved without the lattice that the reranker needs: run both "
+                "in one pipeline, or set hindsight = true for 'pltag_parser'"
+            )
         search.extend(analysis.words)
         return search.lattice()
 
@@ -137,6 +136,7 @@ class Reranker(LatticeReader):
         labeler = self._labeler()
         if groups is None:
             groups = [group for group in GROUPS if labeler or group not in ROLE_GROUPS]
+        groups = [group for group in groups if group != "hindsight"]  # older configs name it
         group_mask(groups)  # a misspelt name should not wait for the beams
         if not labeler and ROLE_GROUPS.intersection(groups):
             raise PipelineError(f"role features need a trained 'isrl_labeler' before '{self.name}'")

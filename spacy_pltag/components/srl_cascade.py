@@ -19,7 +19,7 @@ from ..sentences import Sentence
 from . import store
 from .base import Component
 from .lessons import ParsedGold, completion, paired, read_blocks
-from .migrations import keep_span_heads
+from .migrations import add_network, keep_span_heads
 from .mst_parser import plain_tree, training_cases
 
 MODES = ("fallback", "only")
@@ -32,7 +32,7 @@ class SRLCascade(Component):
     """Whole-sentence frames, merged with the labeller's. See docs/reference/components.md."""
 
     factory = "srl_cascade"
-    migrations = (keep_span_heads,)
+    migrations = (keep_span_heads, add_network)
     settings = ("mode", "inference", "threshold", "trust")
     is_compressed = True
     _role_model: CascadeModel
@@ -80,7 +80,7 @@ class SRLCascade(Component):
         for analysis in analyses:
             merges = self.mode == "fallback" and analysis.complete
             proposed = _labellers(analysis) if merges else None
-            found.append(model.label(_parse(analysis), settings, proposed))
+            found.append(model.label(self._parse(analysis), settings, proposed, analysis.states))
         return found
 
     def set_annotations(
@@ -139,7 +139,7 @@ class SRLCascade(Component):
         """Learn from roles, starting from the weights that it has."""
         from ..cascade.role_training import adapt_roles
 
-        parses = [replace(_parse(parse), frames=gold.frames) for gold, parse in lessons if parse]
+        parses = [replace(self._parse(p), frames=gold.frames) for gold, p in lessons if p]
         self.restore(adapt_roles(self.role_model, parses).to_dict())
 
     def _parsed_blocks(self, blocks: Iterable[Iterable[ParsedGold]]) -> Iterator[list[Sentence]]:
@@ -176,18 +176,17 @@ class SRLCascade(Component):
                 )
             is_later = is_later or component is self
 
-
-def _parse(analysis: Analysis) -> Sentence:
-    """A corpus's record may lack tags, lemmas or labels."""
-    words, record = analysis.words, analysis.record
-    return Sentence(
-        words,
-        record.get("tags") or analysis.tags or ["X"] * len(words),
-        plain_tree(analysis),
-        lemmas=record.get("lemmas", words),
-        heads=record["heads"],
-        deps=record.get("deps", [""] * len(words)),
-    )
+    def _parse(self, analysis: Analysis) -> Sentence:
+        """A corpus's record may lack tags, lemmas or labels. The network needs no tree."""
+        words, record = analysis.words, analysis.record
+        return Sentence(
+            words,
+            record.get("tags") or analysis.tags or ["X"] * len(words),
+            None if self.role_model.network else plain_tree(analysis),
+            lemmas=record.get("lemmas", words),
+            heads=record["heads"],
+            deps=record.get("deps", [""] * len(words)),
+        )
 
 
 def _labellers(analysis: Analysis) -> list[Frame] | None:

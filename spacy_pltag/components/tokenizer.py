@@ -1,9 +1,9 @@
 """Tokenisation by the conventions of the English Web Treebank.
 
 One pattern scans each chunk between white space from left to right, so a chunk's tokens never
-depend on its neighbours. Only a word that is hyphenated at a line's end spans two chunks. spaCy's
-prefix and suffix rules are left empty: they strip one mark at a time, which is quadratic in a run
-of brackets.
+depend on its neighbours, but for a word that is hyphenated at a line's end, and "its" and "id".
+spaCy's prefix and suffix rules are left empty: they strip one mark at a time, which is quadratic in
+a run of brackets.
 """
 
 import re
@@ -17,12 +17,13 @@ from spacy.attrs import LOWER, NORM, SPACY
 from spacy.language import Language
 from spacy.strings import StringStore
 from spacy.tokenizer import Tokenizer
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Token
 
 from ..english.abbreviations import EVERYDAY, LEGAL
+from ..english.contractions import BEFORE_ID, SPLIT_BEFORE
 from ..english.orthography import american, common_words, is_one_word
 from ..errors import InputError
-from ..words import LINE_END_HYPHEN, MAX_WORD_LENGTH, plain
+from ..words import LINE_END_HYPHEN, MAX_WORD_LENGTH, MAYBE_CONTRACTED, plain
 
 # The treebank's guidelines keep the hyphen of these affixes inside the word.
 _PREFIXES = (
@@ -46,7 +47,10 @@ _PART_NORMS = {clitic.replace("'", ""): norm for clitic, norm in _CLITIC_NORMS.i
 _PART_NORMS |= {"ca": "can", "wo": "will", "sha": "shall", "gon": "going", "wan": "want"}
 _PART_NORMS |= {"lem": "let", "gim": "give", "na": "to", "ta": "to", "s": "'s", "d": "'d"}
 # From each such word to the norms of its parts.
-FUSED_WORDS = {w: [_PART_NORMS.get(part, part) for part in w.split("|")] for w in _FUSED.split()}
+FUSED_WORDS = {
+    word: [_PART_NORMS.get(part, part) for part in word.split("|")]
+    for word in (*_FUSED.split(), *SPLIT_BEFORE)
+}
 FUSED_WORDS["out|ta"] = ["out", "of"]
 _FIRST_PARTS = frozenset(StringStore().add(word.partition("|")[0]) for word in FUSED_WORDS)
 
@@ -76,8 +80,9 @@ _FILE_TYPES = "doc docx xls xlsx ppt pptx pdf txt csv htm html jpg jpeg gif png 
 # Names in a program, whose full stop ends no sentence: "file.Name" is unlike "cold.Nobody".
 _OBJECTS = "args cfg config ctx db obj os req self sys"
 _MEMBERS = (
-    "Body Com Content Count Height Id Index Items Key Length Name NET Net Object Org Parent Path "
-    "Size Status String Title Type Url Value Width"
+    "Amount Body Code Com Content Count Date Email Height Id Index Items Key Label Length Message "
+    "Name NET Net Number Object Org Parent Path Price Size Status String Text Title Total Type Url "
+    "Value Width"
 )
 _NAME = r"[A-Za-z]\w{0,30}"
 _MEMBER = rf"(?:{_any_of(_MEMBERS)}|(?!Ma?c)[A-Z][a-z]{{2,20}}[A-Z]\w{{1,30}}){_END}"
@@ -110,6 +115,9 @@ _TOKENS = (
     r"\S",
 )
 _PATTERN = "|".join(f"(?:{token})" for token in _TOKENS)
+
+_AMBIGUOUS = re.compile(rf"{MAYBE_CONTRACTED}(?= +([A-Za-z]+)(?![\w-]))")
+_FOLLOWERS = {word.replace("|", ""): set(after.split()) for word, after in SPLIT_BEFORE.items()}
 
 _ZERO_WIDTH_JOINER = "\u200d"
 _WHOLE = re.compile(".*", re.DOTALL)
@@ -154,6 +162,11 @@ class TreebankTokenizer(Tokenizer):
             with doc.retokenize() as retokenizer:
                 for start, end in spans:
                     retokenizer.merge(doc[start:end])
+        if tokens := list(_contracted(doc, string)):
+            with doc.retokenize() as retokenizer:
+                for token in tokens:
+                    parts = [token.text[:-1], token.text[-1]]
+                    retokenizer.split(token, parts, [(token, 0), (token, 1)])
         _set_norms_of_parts(doc)
         return doc
 
@@ -190,6 +203,16 @@ def _set_norms_of_parts(doc: Doc) -> None:
         word = f"{first.text}|{plain(second.text)}".lower().replace("n't", "nt")
         if word in FUSED_WORDS:
             first.norm_, second.norm_ = FUSED_WORDS[word]
+
+
+def _contracted(doc: Doc, text: str) -> Iterator[Token]:
+    """Each "its" and "id" that the next word shows to be two."""
+    for found in _AMBIGUOUS.finditer(text):
+        word = found[0].lower()
+        if found[1].lower() in _FOLLOWERS[word] and (span := doc.char_span(*found.span())):
+            before = [t.lower_ for t in doc[max(span.start - 2, 0) : span.start] if not t.is_space]
+            if word == "its" or not before or before[-1] not in BEFORE_ID.split():
+                yield span[0]
 
 
 def _broken_words(doc: Doc, text: str) -> list[list[int]]:

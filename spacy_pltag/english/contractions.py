@@ -5,6 +5,22 @@ from ..words import plain
 
 _SKIPPED = ("RB", "PRP", "DT", "NN", "JJ", "EX")  # adverbs, and the subject in a question
 _NO_PASSIVE = "appeared arrived become been come died disappeared fallen got had happened risen"
+# Words that are two before these, which cannot follow the possessive and seldom follow the noun.
+SPLIT_BEFORE = {
+    "it|s": "a about actually alright also always an another at basically because been by "
+    "definitely for from gonna got gotta he her here his how i if in it just kinda like maybe me "
+    "my never no not nothing of ok okay on our probably quite raining really she snowing so some "
+    "something such that the their them there they this to too under up us we what when where who "
+    "why with you your",
+    "i|d": "advise agree appreciate ask be been better buy definitely do get give gladly go guess "
+    "hate have imagine just like love need never not pay prefer probably rather really recommend "
+    "say suggest take think try want",
+}
+# After these, "id" is the noun.
+BEFORE_ID = (
+    "account an another any client customer device each employee every her his its my no of order "
+    "our photo product session student the their this ticket unique user valid your"
+)
 
 
 def lemmas_in_context(parse: Sentence) -> list[str]:

@@ -3,7 +3,7 @@
 import gzip
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 WORD_LIST = Path(__file__).with_name("words.txt.gz")
@@ -41,10 +41,15 @@ def american(word: str, exists: Callable[[str], bool]) -> str:
     >>> [american(w, common_words().__contains__) for w in ("honoured", "analyse", "exercise")]
     ['honored', 'analyze', 'exercise']
     """
-    spelt = word
-    for british, ours in _RULES if len(word) < 30 and _MAY_BE_BRITISH.search(word) else ():
-        spelt = british.sub(ours, spelt)
+    spelt = _respelt(word) if len(word) < 30 else word
     return spelt if spelt != word and exists(spelt) else word
+
+
+@lru_cache(maxsize=20_000)
+def _respelt(word: str) -> str:
+    for british, ours in _RULES if _MAY_BE_BRITISH.search(word) else ():
+        word = british.sub(ours, word)
+    return word
 
 
 def is_one_word(first: str, second: str) -> bool:

@@ -6,7 +6,7 @@ from ..scoring.linear.hashing cimport KeyTable
 from .edges cimport Edge, Ending
 from .model.scorer cimport Lexeme, Scorer
 from .phrases cimport PhraseScores
-from .second_look cimport FinalLook, Hindsight
+from .second_look cimport FinalLook
 from .sites cimport Sites
 from .trellis cimport Origin, State, Trellis
 
@@ -18,6 +18,7 @@ cdef enum:
 cdef struct Expansion:
     float total
     float step_score
+    float outlook
     int32_t rule
     uint16_t source
     uint16_t site
@@ -33,7 +34,7 @@ cdef class Beam:
     cdef Scorer scorer
     cdef int width
     cdef float threshold
-    cdef bint looks_back, looks_again
+    cdef bint is_guided  # by `final_look`, as the search that repairs a finished sentence is
     cdef int length
     cdef Trellis trellis
     # What the beam expects of the next word; `look_ahead` works it out from the above.
@@ -42,7 +43,6 @@ cdef class Beam:
     cdef Floats distributions, expected, prior
     # Scratch.
     cdef PhraseScores phrases
-    cdef Hindsight hindsight
     cdef FinalLook final_look
     cdef KeyTable[uint64_t, int32_t] known
     cdef Shorts context
@@ -57,13 +57,15 @@ cdef class Beam:
     cdef void rewind(self, int length) noexcept nogil
     cdef void push(self, Lexeme lexeme) noexcept nogil
     cdef void look_ahead(self) noexcept nogil
-    cdef void finish(self, vector[Ending]& endings, vector[float]& revised) noexcept nogil
+    cdef void finish(self, vector[Ending]& endings, bint looks_again) noexcept nogil
     cdef const float* outputs(self, int position) noexcept nogil
     cdef State* _states(self) noexcept nogil
     cdef int _n_states(self) noexcept nogil
     cdef int _pool(self, const State* state) noexcept nogil
     cdef void _expand(self, Lexeme lexeme) noexcept nogil
     cdef void _expand_state(self, int source, int tag, float base) noexcept nogil
+    cdef int _select(self, int n) noexcept nogil
+    cdef void _add_outlooks(self, int n) noexcept nogil
     cdef void _prune(self) noexcept nogil
     cdef float _prediction_cost(self, const Expansion* expansion) noexcept nogil
     cdef void _end_column(self, double bits) noexcept nogil

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport expf, log2f, logf
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int16_t, uint8_t
 from libc.string cimport memcpy
 from libcpp.algorithm cimport nth_element, sort
 
@@ -10,7 +10,7 @@ from ..derivation.fringe cimport begin, is_complete
 from ..scoring.kernels.matrices cimport MOST_INPUTS, log_sum
 from ..scoring.kernels.vectors cimport add_and_normalise, add_scaled, keep_larger, largest, to_fixed
 from ..scoring.linear.hashing cimport mix
-from .model.scorer cimport HINDSIGHT, share_of_tag
+from .model.scorer cimport share_of_tag
 from .model.transitions cimport CLOSE, SearchNode
 from .sites cimport OpenSite, ScoredSite, impossible
 from .surprisal cimport Surprisal, measure
@@ -45,15 +45,14 @@ cdef class Beam:
     """
 
     def __init__(self, Scorer scorer not None):
-        self.scorer, self.sites = scorer, Sites(scorer, False)
-        self.phrases, self.hindsight = PhraseScores(scorer, False), Hindsight(scorer)
-        self.final_look = FinalLook(scorer)
+        self.scorer, self.sites = scorer, Sites(scorer)
+        self.phrases, self.final_look = PhraseScores(scorer, False), FinalLook(scorer)
         self.context.resize(scorer.site_width)
         self.expected.resize(scorer.n_classes)
         self.prior.resize(scorer.n_classes)
         self.trellis.memory = scorer.start
         cdef int leaf = begin[SearchNode](self.trellis.nodes).leaf
-        self.trellis.states.push_back(State(leaf, 0, 1, SiteRange(0, 0), 0))
+        self.trellis.states.push_back(State(leaf, 0, 1, 0, SiteRange(0, 0), 0))
         self.trellis.offsets.push_back(0)
         self.trellis.extents.push_back(Extent(self.trellis.nodes.size(), 0, 1, 0, 0, 0))
 
@@ -68,7 +67,6 @@ cdef class Beam:
         trellis.awaited.resize(extent.awaited)
         trellis.edges.resize(edges)
         trellis.origins.resize(edges)
-        trellis.hindsights.resize(edges * self.looks_back)
         trellis.offsets.resize(length + 1)
         trellis.extents.resize(length + 1)
         trellis.measures.resize(length * N_MEASURES)
@@ -78,20 +76,21 @@ cdef class Beam:
     cdef void push(self, Lexeme lexeme) noexcept nogil:
         """Read a word that has been encoded."""
         self.look_ahead()
-        cdef Surprisal surprisal = measure(
+        cdef Surprisal surprisal = Surprisal(0, 0) if self.is_guided else measure(
             self.scorer, self.outputs(self.length), self.expected.data(), lexeme
         )
         self.trellis.measures.push_back(surprisal.total)
         self.trellis.measures.push_back(surprisal.syntactic)
         self.trellis.measures.push_back(surprisal.total - surprisal.syntactic)
-        self.phrases.use(self.trellis.memory.phrase_parts.data(), self.length + 2)
-        self.sites.score_phrases(self.phrases)
+        cdef const int16_t* parts = self.trellis.memory.phrase_parts.data()
+        self.phrases.use(parts, self.length + 2, self.scorer.n_parts)
+        self.sites.score_phrases(self.phrases, self.scorer.closing_trust)
+        if self.is_guided:
+            self.sites.score_phrases(self.final_look.phrases, self.scorer.final_trust)
         self._expand(lexeme)
         self._prune()
         self.trellis.measures.push_back(not lexeme.is_known)
         self._end_column(surprisal.total)
-        if self.looks_back and self.length > HINDSIGHT:
-            self.hindsight.score(self.trellis, self.length - 1 - HINDSIGHT)
 
     cdef void look_ahead(self) noexcept nogil:
         """Find each state's open sites, and from them how likely each class is to come next."""
@@ -134,26 +133,23 @@ cdef class Beam:
             logits = &self.distributions[states[i].classes]
             add_scaled(self.expected.data(), states[i].weight, logits, n_classes)
 
-    cdef void finish(self, vector[Ending]& endings, vector[float]& revised) noexcept nogil:
-        """What ending the sentence now would do to each state, and to each edge's score."""
+    cdef void finish(self, vector[Ending]& endings, bint looks_again) noexcept nogil:
+        """What ending the sentence now would do to each state, perhaps with the final look."""
         cdef SearchNode* nodes = self.trellis.nodes.data()
         cdef const State* states = self._states()
-        cdef int end = self.scorer.n_classes - 1, rank = 0, word, leaf, levels, i
+        cdef int end = self.scorer.n_classes - 1, rank = 0, leaf, levels, i
         cdef float score
         cdef bint complete
-        for word in range(max(self.length - HINDSIGHT, 0), self.length * self.looks_back):
-            self.hindsight.score(self.trellis, word)
-        if self.looks_again:
-            self.final_look.revise(self.trellis, revised)
         self.look_ahead()
-        self.phrases.use(self.trellis.memory.phrase_parts.data(), self.length + 1)
+        cdef const int16_t* parts = self.trellis.memory.phrase_parts.data()
+        self.phrases.use(parts, self.length + 1, self.scorer.n_parts)
         self.choices.clear()
         for i in range(self._n_states()):
             leaf = states[i].leaf
-            score = logf(self.distributions[states[i].classes + end])
+            score = logf(self.distributions[states[i].classes + end]) - states[i].outlook
             levels = nodes[leaf].depth - 1
             score += self.scorer.closing_trust * self.phrases.of_closing(nodes, leaf, levels)
-            if self.looks_again:
+            if looks_again:
                 score += self.scorer.final_trust * self.final_look.phrases.of_closing(
                     nodes, leaf, levels
                 )
@@ -206,15 +202,20 @@ cdef class Beam:
         cdef int n_tags = self.scorer.n_tags, rank, tag, word_class
         cdef int n_states = self._n_states(), source
         cdef const State* states = self._states()
-        cdef float top = largest(logits, n_tags), evidence, base, floor
+        cdef float evidence, base, floor
         cdef const State* state
+        self.spare.assign(<float*>logits, <float*>logits + n_tags)
+        if self.is_guided:
+            logits = &self.final_look.tags[self.length * n_tags]
+            add_scaled(self.spare.data(), self.scorer.tag_trust, logits, n_tags)
+        cdef float top = largest(self.spare.data(), n_tags)
+        self.choices.clear()
+        for tag in range(n_tags):
+            self.choices.push_back(Scored(self.spare[tag] - top, tag))
         self.spare.resize(n_states)
         for source in range(n_states):
             self.spare[source] = self.sites.most_gained(states[source].sites)
         to_fixed(self.outputs(self.length + 1), self.context.data(), self.scorer.site_width)
-        self.choices.clear()
-        for tag in range(n_tags):
-            self.choices.push_back(Scored(logits[tag] - top, tag))
         self.expansions.clear()
         self.best_total = impossible()
         # Less likely tags get their turn only while no step has been found.
@@ -268,11 +269,48 @@ cdef class Beam:
                 new.source, new.site = source, self.sites.open[found.first + i].height
                 self.best_total = max(self.best_total, base + score)
 
+    cdef int _select(self, int n) noexcept nogil:
+        """Move the best of the first n expansions to the front, and return how many those are."""
+        cdef int kept = 0, most = EDGES_PER_STATE * self.width, i
+        cdef Better better
+        for i in range(n):
+            self.expansions[kept] = self.expansions[i]
+            kept += self.expansions[i].total >= self.best_total - self.threshold
+        if kept > most:
+            first = self.expansions.begin()
+            nth_element(first, first + most, first + kept, better)
+        return min(kept, most)
+
+    cdef void _add_outlooks(self, int n) noexcept nogil:
+        """Judge each new fringe's open phrases with the word in view, in place of the old one's.
+
+        So a word can change the odds of a step that was taken long before it.
+        """
+        cdef int mark = self.trellis.nodes.size(), leaf, i
+        cdef const State* source
+        cdef Expansion* one
+        self.best_total = impossible()
+        for i in range(n):
+            one = &self.expansions[i]
+            source = &self._states()[one.source]
+            leaf = self.scorer.transitions.apply(
+                self.trellis.nodes, source.leaf, one.site, one.rule, 0
+            )
+            if self.is_guided:
+                one.outlook = self.final_look.phrases.of_open(self.trellis.nodes.data(), leaf)
+                one.outlook *= self.scorer.repair_trust
+            else:
+                one.outlook = self.phrases.of_open(self.trellis.nodes.data(), leaf)
+                one.outlook *= self.scorer.open_trust
+            one.total += one.outlook - source.outlook
+            self.best_total = max(self.best_total, one.total)
+            self.trellis.nodes.resize(mark)
+
     cdef void _prune(self) noexcept nogil:
         """Take the best steps, merging those that reach equal fringes, and write the column."""
         cdef Trellis* trellis = &self.trellis
         cdef int first_edge = trellis.edges.size(), first_state = trellis.states.size()
-        cdef int kept = 0, n_states = 0, leaf, target, mark, i
+        cdef int kept = self._select(self.expansions.size()), n_states = 0, leaf, target, mark, i
         cdef const Expansion* expansion
         cdef State source
         cdef State* state
@@ -281,15 +319,9 @@ cdef class Beam:
         cdef Edge edge
         cdef Origin origin
         cdef Better better
-        for i in range(<int>self.expansions.size()):
-            self.expansions[kept] = self.expansions[i]
-            kept += self.expansions[i].total >= self.best_total - self.threshold
-        if kept > EDGES_PER_STATE * self.width:
-            nth_element(
-                self.expansions.begin(), self.expansions.begin() + EDGES_PER_STATE * self.width,
-                self.expansions.begin() + kept, better,
-            )
-            kept = EDGES_PER_STATE * self.width
+        if self.scorer.open_phrases:
+            self._add_outlooks(kept)
+            kept = self._select(kept)
         sort(self.expansions.begin(), self.expansions.begin() + kept, better)
         self.known.clear(kept)
         self.merged.clear()
@@ -316,7 +348,9 @@ cdef class Beam:
                 self.merged_origins.push_back(origin)
             elif target < self.width:
                 known[0] = n_states = n_states + 1
-                trellis.states.push_back(State(leaf, expansion.total, 0, SiteRange(0, 0), 0))
+                trellis.states.push_back(
+                    State(leaf, expansion.total, 0, expansion.outlook, SiteRange(0, 0), 0)
+                )
                 trellis.edges.push_back(edge)
                 trellis.origins.push_back(origin)
             else:
@@ -360,13 +394,12 @@ cdef class Beam:
         cdef Extent last = trellis.extents.back()
         cdef size_t i
         self.sites.clear(self.length + 1)
-        for i in range(last.states, trellis.states.size()):
+        for i in range(last.states, 0 if self.is_guided else trellis.states.size()):
             self.sites.slots.list_awaited(
                 trellis.nodes.data(), trellis.states[i].leaf,
                 trellis.offsets.back() + i - last.states, trellis.memory, trellis.awaited,
             )
         trellis.offsets.push_back(trellis.edges.size())
-        trellis.hindsights.resize(trellis.edges.size() * self.looks_back)
         trellis.extents.push_back(Extent(
             trellis.nodes.size(), last.states, trellis.states.size(), trellis.awaited.size(),
             last.bits + bits, self.expected[self.scorer.n_classes - 1],

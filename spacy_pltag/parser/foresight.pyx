@@ -77,7 +77,7 @@ cdef class Foresight:
             self.next_start += 1
         words = self.blank.scorer.lexemes(words)
         lexemes = [words[bounds[i] : bounds[i + 1]] for i in range(len(starts))]
-        encode(self.blank, memories, lexemes)
+        encode(self.blank.scorer, memories, lexemes)
         self.ready = dict(zip(starts, enumerate(lexemes)))
 
     cdef list coming(self, int position, int most):

@@ -188,10 +188,9 @@ def read_kept(record):
     for name in ("source", "site", "action"):
         edges[name] = steps[name]
     edges["target"] = ranked["edge"] - np.repeat(offsets[: len(columns)], columns["size"])
-    nothing = np.empty(0, "<f4")
     lattice = Lattice(
-        record["actions"], edges, offsets, nothing, np.empty(0, ENDING), record["slots"],
-        np.frombuffer(record["awaited"], AWAITED), nothing, columns["leader"],
+        record["actions"], edges, offsets, np.empty(0, ENDING), record["slots"],
+        np.frombuffer(record["awaited"], AWAITED), leaders=columns["leader"],
     )
     return lattice, Ranking(ranked, offsets, np.frombuffer(record["finished"], FINISHED), ())
 

@@ -64,14 +64,16 @@ class Lattice:
     actions: Sequence[str]
     edges: NDArray[Any]
     offsets: NDArray[np.uint32]  # column i is edges[offsets[i] : offsets[i + 1]]
-    hindsight: NDArray[np.float32]  # each edge's second score, or empty if none was needed
-    endings: NDArray[Any]  # one for each state of the last column
+    endings: NDArray[Any]  # one for each last state of the finished paths
     slots: Sequence[str]
     awaited: NDArray[Any]
     # Each edge's score once the sentence has ended, or empty if that changes none.
     revised: NDArray[np.float32] = field(default_factory=lambda: np.empty(0, np.float32))
+    # Where the columns of a second search lie, after the others, if the finished paths are its own.
+    repaired: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))
     # Each column's best state, if the states are in another model's order.
     leaders: NDArray[Any] | None = None
+    states: Any = None  # the encoder's, which are not stored
 
     @classmethod
     def of_derivation(cls, steps: Sequence[Step]) -> "Lattice":
@@ -87,7 +89,6 @@ class Lattice:
             [str(step.action) for step in steps],
             edges,
             np.arange(len(steps) + 1, dtype=np.uint32),
-            np.zeros(len(steps), np.float32),
             np.array([(0, True, 0)], ENDING),
             list(slots),
             np.array(awaited, AWAITED),
@@ -124,6 +125,8 @@ class Lattice:
 
     def open_slots(self, edges: Sequence[int]) -> list[tuple[int, Slot]]:
         """The likely slots at the end of a path, each with its phrase's height on the fringe."""
+        if edges[-1] >= self.offsets[-1]:  # a second search notes none
+            return []
         state = int(self.offsets[len(edges) - 1]) + int(self.edges["target"][edges[-1]])
         rows = self.awaited[self.awaited["state"] == state].tolist()
         return [(height, read_slot(self.slots[slot])) for _, height, slot, _ in rows]
@@ -147,7 +150,8 @@ class Lattice:
         """Every path up to `word`, best first. Without a word, finished ones, complete first."""
         scores = self.revised if word is None and len(self.revised) else self.edges["score"]
         if word is None:
-            return starmap(Path, Paths(self.edges, scores, self.offsets, self.endings))
+            offsets = self.repaired if len(self.repaired) else self.offsets
+            return starmap(Path, Paths(self.edges, scores, offsets, self.endings))
         return starmap(Path, Paths(self.edges, scores, self.offsets[: word + 2], None))
 
 

@@ -57,12 +57,11 @@ def is_sound(lattice):
             return False
         if awaited[i].slot >= len(lattice.slots):
             return False
-    scores = lattice.hindsight, lattice.revised
     return (
         len(lattice.endings) == before.size()
         and (lattice.endings["complete"] <= 1).all()
-        and all([len(one) in (0, len(edges)) for one in scores])
-        and all([np.isfinite(one).all() for one in (*scores, lattice.endings["score"])])
+        and len(lattice.revised) in (0, len(edges))
+        and all([np.isfinite(one).all() for one in (lattice.revised, lattice.endings["score"])])
     )
 
 

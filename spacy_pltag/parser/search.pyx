@@ -9,16 +9,20 @@ from ..scoring.arrays cimport as_array
 from ..scoring.kernels.matrices cimport MOST_INPUTS
 from .beam cimport N_MEASURES
 from .edges cimport Awaited, Edge, Ending
-from .model.scorer cimport HINDSIGHT, Continuation, share_of_tag
+from .model.scorer cimport Continuation, share_of_tag
 from .surprisal cimport distribution
 from .trellis cimport Trellis
+
+import numpy as np
 
 from .lattice import AWAITED, EDGE, ENDING, Lattice, Measures
 from .surprisal import entropy_of
 
 cdef enum:
-    SPARE_BEAMS = 4
+    SPARE_BEAMS = 5
     LONGEST_SPARE = 80  # words; a beam that has grown further gives its memory back
+
+REPAIR = [12, 5.0]
 
 
 @cython.final
@@ -26,20 +30,21 @@ cdef enum:
 cdef class Search:
     """Keeps at most `beam` fringes, each within `threshold` nats of the best.
 
-    `looks_back` has it score each step again in hindsight, which only a reranker needs.
-    `looks_again` has it score the finished sentence with all its words, if the network can.
+    If the network can, `looks_again` has it score the finished sentence with all its words, and
+    `repairs` has it search again by those scores.
     """
 
     def __init__(
-        self, Scorer scorer not None, int beam, float threshold, bint looks_back=True,
-        bint looks_again=True,
+        self, Scorer scorer not None, int beam, float threshold, bint looks_again=True,
+        bint repairs=True,
     ):
         if not (1 <= beam <= 10000 and threshold >= 0):
             raise ValueError("the beam must be from 1 to 10,000, and the threshold not negative")
-        self.scorer, self.foreseen = scorer, []
+        self.scorer, self.foreseen, self.lexemes = scorer, [], []
         self.work = scorer.spare_beams.pop() if scorer.spare_beams else Beam(scorer)
-        self.work.width, self.work.threshold, self.work.looks_back = beam, threshold, looks_back
-        self.work.looks_again = looks_again and scorer.backward is not None
+        self.work.width, self.work.threshold, self.work.is_guided = beam, threshold, False
+        self.looks_again = looks_again and scorer.passes.size()
+        self.repairs = repairs and self.looks_again and scorer.open_phrases
         self.work.rewind(0)
 
     def __dealloc__(self):
@@ -58,28 +63,20 @@ cdef class Search:
     def threshold(self):
         return self.work.threshold
 
-    @property
-    def looks_back(self):
-        return self.work.looks_back
-
-    @property
-    def looks_again(self):
-        return self.work.looks_again
-
     def blank(self):
         """A search with the same beam and no words, for the measures alone."""
-        return Search(self.scorer, self.work.width, self.work.threshold, False, False)
+        return Search(self.scorer, self.work.width, self.work.threshold, False)
 
     cpdef Search copy(self, length=None):
         """As it is, or as it was after so many words."""
         cdef Beam work = self.work
         cdef Search other = Search(
-            self.scorer, work.width, work.threshold, work.looks_back, work.looks_again
+            self.scorer, work.width, work.threshold, self.looks_again, self.repairs
         )
         cdef int kept = work.length if length is None else length
         if kept:
             self._check(kept - 1)
-            other.work.trellis = work.trellis
+            other.work.trellis, other.lexemes = work.trellis, self.lexemes[:kept]
             other.work.rewind(kept)
         return other
 
@@ -88,6 +85,7 @@ cdef class Search:
         if length:
             self._check(length - 1)
         self.work.rewind(length)
+        del self.lexemes[length:]
         self.foreseen, self.rewinds = [], self.rewinds + 1
         return self
 
@@ -111,7 +109,7 @@ cdef class Search:
     cdef void read(self, Lexeme lexeme) except *:
         if not self.foreseen or (<Lexeme>self.foreseen[len(self.foreseen) - 1]).text != lexeme.text:
             foresee([self], [[lexeme]])
-        self.foreseen.pop()
+        self.lexemes.append(self.foreseen.pop())
         with nogil:
             self.work.push(lexeme)
 
@@ -166,17 +164,6 @@ cdef class Search:
         cdef const Edge* edges = &self.work.trellis.edges[bounds[0]]
         return as_array(edges, (bounds[1] - bounds[0]) * sizeof(Edge), EDGE)
 
-    def hindsight(self, int word):
-        """The second scores of a word's edges. The last words' assume that the sentence ends."""
-        self._check(word)
-        if not self.work.looks_back:
-            raise ValueError("this search does not look back")
-        if word + HINDSIGHT >= self.work.length:
-            self.work.hindsight.score(self.work.trellis, word)
-        cdef const uint32_t* bounds = &self.work.trellis.offsets[word]
-        cdef const float* scores = &self.work.trellis.hindsights[bounds[0]]
-        return as_array(scores, (bounds[1] - bounds[0]) * sizeof(float), "<f4")
-
     def awaited(self, int word):
         """The likely slots of a word's states."""
         self._check(word)
@@ -199,30 +186,64 @@ cdef class Search:
         cdef Trellis* trellis = &self.work.trellis
         cdef vector[Ending] endings
         cdef vector[float] revised
+        cdef States states = None
+        cdef Search ended = self
+        edges, offsets = edges_of(trellis), offsets_of(trellis)
+        repaired = offsets[:0]
         if finished:
+            states = States.__new__(States)
+            states.scorer, states.incremental.length = self.scorer, self.work.length + 1
+            states.incremental.outputs = trellis.memory.encoder.outputs
+            if self.repairs:
+                ended = self._repair(states)
+                repaired = offsets_of(&ended.work.trellis) + np.uint32(len(edges))
+                both = edges.tobytes() + edges_of(&ended.work.trellis).tobytes()
+                edges = np.frombuffer(both, EDGE)  # `concatenate` is slow on records
             with nogil:
-                self.work.finish(endings, revised)
-        cdef size_t n_hindsights = trellis.hindsights.size() * finished
+                if self.looks_again and not self.repairs:
+                    self.work.final_look.read(states)
+                    self.work.final_look.revise(trellis[0], revised)
+                ended.work.finish(endings, self.looks_again)
         return Lattice(
-            self.scorer.actions,
-            as_array(trellis.edges.data(), trellis.edges.size() * sizeof(Edge), EDGE),
-            as_array(trellis.offsets.data(), trellis.offsets.size() * sizeof(uint32_t), "<u4"),
-            as_array(trellis.hindsights.data(), n_hindsights * sizeof(float), "<f4"),
+            self.scorer.actions, edges, offsets,
             as_array(endings.data(), endings.size() * sizeof(Ending), ENDING),
             self.slots,
             as_array(trellis.awaited.data(), trellis.awaited.size() * sizeof(Awaited), AWAITED),
             as_array(revised.data(), revised.size() * sizeof(float), "<f4"),
+            repaired, states=states,
         )
+
+    cdef Search _repair(self, States states):
+        """Search again, with the whole sentence in view at every word."""
+        cdef Search again = Search(self.scorer, REPAIR[0], REPAIR[1])
+        again.work.trellis.memory, again.work.is_guided = self.work.trellis.memory, True
+        cdef vector[void*] lexemes
+        for lexeme in self.lexemes:
+            lexemes.push_back(<void*>lexeme)
+        cdef size_t i
+        with nogil:
+            again.work.final_look.read(states)
+            for i in range(lexemes.size()):
+                again.work.push(<Lexeme>lexemes[i])
+        return again
 
     cdef void _check(self, int word) except *:
         if not 0 <= word < self.work.length:
             raise IndexError(f"the search has read {self.work.length} words, and not word {word}")
 
 
+cdef object edges_of(const Trellis* trellis):
+    return as_array(trellis.edges.const_data(), trellis.edges.size() * sizeof(Edge), EDGE)
+
+
+cdef object offsets_of(const Trellis* trellis):
+    return as_array(trellis.offsets.const_data(), trellis.offsets.size() * sizeof(uint32_t), "<u4")
+
+
 cpdef foresee(list searches, list lexemes):
     """Encode the words that will probably come next in each search, all in one batch.
 
-    No result depends on this. The searches must have the same scorer and settings.
+    No result depends on this. The searches must have the same scorer.
     """
     cdef vector[Memory*] memories
     cdef Search search
@@ -231,13 +252,13 @@ cpdef foresee(list searches, list lexemes):
         search.scorer.resize(search.work.trellis.memory, search.work.length + 1)
         memories.push_back(&search.work.trellis.memory)
     if searches:
-        encode(search, memories, lexemes)
+        encode(search.scorer, memories, lexemes)
     for search, coming in zip(searches, lexemes):
         search.foreseen = coming[::-1]
 
 
-cdef void encode(Search like, const vector[Memory*]& memories, list lexemes) except *:
-    """Add a list of lexemes to each memory, as a search like this one needs them."""
+cdef void encode(Scorer scorer, const vector[Memory*]& memories, list lexemes) except *:
+    """Add a list of lexemes to each memory."""
     cdef Continuation sentences[MOST_INPUTS]
     cdef const int16_t* words[MOST_INPUTS]
     cdef int n = 0, i
@@ -251,4 +272,4 @@ cdef void encode(Search like, const vector[Memory*]& memories, list lexemes) exc
             n += 1
     if n:
         with nogil:
-            like.scorer.encode(sentences, memories.size(), like.work.looks_back)
+            scorer.encode(sentences, memories.size())

@@ -1,32 +1,18 @@
-from libc.stdint cimport int16_t, uint8_t
+from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
-from ..scoring.kernels.vectors cimport Floats, Shorts
-from ..scoring.recurrence cimport EncoderStates
+from ..scoring.kernels.vectors cimport Floats
 from .model.scorer cimport Scorer
+from .model.states cimport States
 from .phrases cimport PhraseScores
-from .sites cimport Sites
 from .trellis cimport Trellis
-
-
-cdef class Hindsight:
-    cdef Scorer scorer
-    cdef Sites sites
-    cdef vector[int16_t] context
-    cdef vector[float] tags
-    cdef vector[uint8_t] alive
-
-    cdef void score(self, Trellis& trellis, int word) noexcept nogil
 
 
 cdef class FinalLook:
     cdef Scorer scorer
     cdef PhraseScores phrases
-    cdef EncoderStates states
-    cdef Shorts parts, inputs
-    cdef Floats tags
+    cdef Floats tags  # each word's, as log probabilities
     cdef vector[uint8_t] alive
 
+    cdef void read(self, States states) noexcept nogil
     cdef void revise(self, Trellis& trellis, vector[float]& scores) noexcept nogil
-    cdef void _read_backwards(self, Trellis& trellis) noexcept nogil
-    cdef void _read_block(self, const uint8_t* forward, int last, int n) noexcept nogil

@@ -44,7 +44,7 @@ cdef class Sites:
     cdef Scorer scorer
     cdef SlotScores slots
     cdef const Matrix* actions
-    cdef int offset, width
+    cdef int width
     cdef vector[ScoredSite] scored
     cdef vector[OpenSite] open
     cdef KeyTable[uint64_t, int32_t] known
@@ -58,7 +58,7 @@ cdef class Sites:
     cdef void clear(self, int word) noexcept nogil
     cdef SiteRange add(self, Trellis& trellis, int leaf) noexcept nogil
     cdef uint8_t* activate(self, int index, const int16_t* context) noexcept nogil
-    cdef void score_phrases(self, PhraseScores phrases) noexcept nogil
+    cdef void score_phrases(self, PhraseScores phrases, float trust) noexcept nogil
     cdef float most_gained(self, SiteRange sites) noexcept nogil
     cdef float weigh(self, SiteRange sites, int tag, const int16_t* context) noexcept nogil
     cdef int _find(self, const Site* site, const Memory& memory) noexcept nogil

@@ -30,12 +30,9 @@ cdef inline uint64_t hash_site(const Site* site) noexcept nogil:
 
 @cython.final
 cdef class Sites:
-    """With the weights that the search uses, or with those for hindsight."""
-
-    def __init__(self, Scorer scorer not None, bint in_hindsight):
+    def __init__(self, Scorer scorer not None):
         self.scorer, self.slots = scorer, SlotScores(scorer)
-        self.actions = &scorer.hindsight if in_hindsight else &scorer.steps
-        self.offset, self.width = scorer.site_width * in_hindsight, self.actions.width + KEY_WIDTH
+        self.actions, self.width = &scorer.steps, scorer.site_width
 
     cdef void clear(self, int word) noexcept nogil:
         """Start again, for fringes over so many words."""
@@ -69,16 +66,14 @@ cdef class Sites:
         activate(&self.sums[index * self.width], context, hidden, self.actions.width)
         return hidden
 
-    cdef void score_phrases(self, PhraseScores phrases) noexcept nogil:
+    cdef void score_phrases(self, PhraseScores phrases, float trust) noexcept nogil:
         """Once the next word is read: the second look at each site that could close before it."""
         cdef ScoredSite* site
         cdef size_t i
         for i in range(self.scored.size()):
             site = &self.scored[i]
             if site.start >= 0:
-                site.as_phrase = self.scorer.closing_trust * phrases.odds(
-                    site.group // 2, site.start, self.slots.word
-                )
+                site.as_phrase += trust * phrases.odds(site.group // 2, site.start, self.slots.word)
 
     cdef float most_gained(self, SiteRange sites) noexcept nogil:
         """A bound on the score of any step from a fringe."""
@@ -121,10 +116,10 @@ cdef class Sites:
         cdef int32_t* known = self.known.at(hash_site(site))
         if known[0]:
             return known[0] - 1
-        cdef int index = self.scored.size(), stride = self.scorer.both_sites_width, n = 0, i
+        cdef int index = self.scored.size(), stride = self.width, n = 0, i
         cdef int expectation = self.slots.find(site.slots, memory)
         cdef const int16_t* rows[N_POSITIONS + N_SYMBOLS]
-        cdef const int16_t* positions = memory.positions.const_data() + self.offset
+        cdef const int16_t* positions = memory.positions.const_data()
         cdef int n_labels = self.scorer.transitions.n_labels
         cdef bint adds_bracket = site.group % 2 and not repeats_child(site, n_labels)
         known[0] = index + 1
@@ -133,7 +128,7 @@ cdef class Sites:
         new.group, new.offers, new.expectation, new.tag = site.group, site.offers, expectation, -1
         new.start = site.positions[1] - 1 if adds_bracket else -1
         for i in range(N_SYMBOLS):
-            rows[n] = &self.scorer.symbols[site.symbols[i] * stride + self.offset]
+            rows[n] = &self.scorer.symbols[site.symbols[i] * stride]
             n += 1
         for i in range(N_POSITIONS):
             if site.positions[i] >= 0:
@@ -144,7 +139,7 @@ cdef class Sites:
             self.activations.resize(self.sums.size())
         cdef int16_t* total = &self.sums[index * self.width]
         cdef const float* shares = &self.slots.shares[expectation * self.slots.n_events]
-        cdef const int16_t* inputs = &self.scorer.slot_inputs[self.offset]
+        cdef const int16_t* inputs = self.scorer.slot_inputs.data()
         sum_rows(rows, n, total, self.width)
         for i in range(self.slots.n_events):
             if shares[i] > SMALLEST_SHARE:

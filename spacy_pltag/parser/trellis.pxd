@@ -23,6 +23,7 @@ cdef struct State:
     int32_t leaf
     float score  # of the best path in
     float weight  # all paths' share of the beam
+    float outlook  # what its open phrases add to `score` until the next word
     SiteRange sites
     int32_t classes  # where its next class's probabilities are; states with like sites share them
 
@@ -41,7 +42,6 @@ cdef cppclass Trellis:
     vector[State] states
     vector[Edge] edges
     vector[Origin] origins  # by edge
-    vector[float] hindsights  # by edge
     vector[uint32_t] offsets  # where each word's edges start, and where the last one's end
     vector[Extent] extents  # before the first word, and after each
     vector[Awaited] awaited
@@ -52,16 +52,13 @@ cdef inline int length_of(const Trellis& trellis) noexcept nogil:
     return trellis.offsets.size() - 1
 
 
-cdef inline void mark_alive(Trellis& trellis, int word, vector[uint8_t]& alive) noexcept nogil:
-    """For each state from this word's on, whether it leads to the last word.
-
-    A state has the place of its best edge, counted from this word's first.
-    """
+cdef inline void mark_alive(Trellis& trellis, vector[uint8_t]& alive) noexcept nogil:
+    """For each state, whether it leads to the last word. A state has the place of its best edge."""
     cdef const uint32_t* offsets = trellis.offsets.data()
-    cdef int last = length_of(trellis) - 1, first = offsets[word], column, edge
-    alive.assign(offsets[last] - first, False)
-    alive.resize(offsets[last + 1] - first, True)
-    for column in reversed(range(word + 1, last + 1)):
+    cdef int last = length_of(trellis) - 1, column, edge
+    alive.assign(offsets[last], False)
+    alive.resize(offsets[last + 1], True)
+    for column in reversed(range(1, last + 1)):
         for edge in range(offsets[column], offsets[column + 1]):
-            if alive[offsets[column] - first + trellis.edges[edge].target]:
-                alive[offsets[column - 1] - first + trellis.edges[edge].source] = True
+            if alive[offsets[column] + trellis.edges[edge].target]:
+                alive[offsets[column - 1] + trellis.edges[edge].source] = True

@@ -36,7 +36,6 @@ cdef class RankedWalk(Walk):
     cdef readonly bint prunes
     cdef vector[RankScore] rank_scores
     cdef vector[float] levels, frame_scores
-    cdef vector[float] hindsight  # by edge
     cdef vector[int32_t] winner  # the path that finished best when the ranking was last asked for
     # Scratch.
     cdef vector[uint32_t] keys, more_keys

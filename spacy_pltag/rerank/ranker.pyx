@@ -1,7 +1,6 @@
 """The reranker's walk through a lattice: it keeps many paths, and orders them by the perceptron."""
 
 from libc.math cimport NAN, isnan
-from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 
 from itertools import islice
@@ -10,16 +9,13 @@ import numpy as np
 
 from ..scoring.arrays cimport as_array
 from ..parser.edges cimport Edge, Ranked
-from ..parser.model.scorer cimport HINDSIGHT
 from ..roles.propagation cimport Revision, RoleModel
 from ..roles.walk cimport ungrown
 from .step_features cimport (
-    FINAL_SCORE, FIRST_SCORE,
-    HINDSIGHT_SCORE, LABELER_PROBABILITY, N_PHRASES, N_SUMMED, PREFIX_PROBABILITY, REVISED_SCORE,
+    FINAL_SCORE, FIRST_SCORE, LABELER_PROBABILITY, N_PHRASES, N_SUMMED, PREFIX_PROBABILITY,
     RIGHT_BRANCH, STEP_PROBABILITY, frame_keys, step_keys,
 )
 
-from ..errors import PipelineError
 from ..parser.lattice import FINISHED, RANKED, Ranking
 from .step_features import group_mask
 
@@ -58,7 +54,6 @@ cdef class RankedWalk(Walk):
         self._copy_to(other)
         other.rank_scores, other.levels = self.rank_scores, self.levels
         other.frame_scores = self.frame_scores
-        other.hindsight = self.hindsight
         return other
 
     def rewind(self, int length):
@@ -71,33 +66,6 @@ cdef class RankedWalk(Walk):
             if not self.rank_scores[i].is_awake:
                 self.hypotheses[i].is_grown = False
                 self.rank_scores[i].gain = self.rank_scores[i].inherited
-
-    def follow(self, search, str word):
-        if len(self.words) >= HINDSIGHT:
-            self._look_back(search, len(self.words) - HINDSIGHT)
-        super().follow(search, word)
-
-    def read(self, lattice, words, best=None):
-        self._take_hindsight(lattice)
-        return super().read(lattice, words)
-
-    def take_over(self, Walk other not None):
-        self._take_hindsight(other.lattice)
-        return super().take_over(other)
-
-    def _take_hindsight(self, lattice):
-        cdef const float[::1] hindsight = lattice.hindsight
-        if len(hindsight) != len(lattice.edges):
-            raise PipelineError(
-                "this sentence was parsed without the scores that the reranker needs: run both "
-                "in one pipeline, or set hindsight = true for 'pltag_parser'"
-            )
-        self.hindsight.assign(&hindsight[0], &hindsight[0] + len(hindsight))
-
-    def _look_back(self, search, int word):
-        cdef const float[::1] scores = search.hindsight(word)
-        self.hindsight.resize(self.edges.size())
-        memcpy(&self.hindsight[self.edge_starts[word]], &scores[0], len(scores) * sizeof(float))
 
     def scores(self, int word):
         cdef int i
@@ -191,8 +159,7 @@ cdef class RankedWalk(Walk):
         cdef const Attachment* move = self._attachment(hypothesis.edge)
         cdef const Attachment* previous = self._attachment(back.edge)
         cdef const Revision* revision
-        cdef const Hypothesis* earlier = back
-        cdef int at = hypothesis.revision, delay
+        cdef int at = hypothesis.revision
         self.keys.clear()
         step_keys(self.forest, hypothesis.growth, move, previous, self.weights.mask, self.keys)
         self.dense[STEP_PROBABILITY] = self.edges[hypothesis.edge].step_score if move else 0
@@ -201,18 +168,9 @@ cdef class RankedWalk(Walk):
         self.dense[RIGHT_BRANCH] = self.forest.phrases[hypothesis.growth.leaf].depth
         cdef int length = self.forest.phrases[hypothesis.growth.leaf].end
         self.dense[PREFIX_PROBABILITY] = hypothesis.score / length
-        self.dense[HINDSIGHT_SCORE] = self.dense[REVISED_SCORE] = 0
         self.dense[LABELER_PROBABILITY] = 0
         self.dense[FINAL_SCORE] = 0 if move else hypothesis.score
         self.dense[FIRST_SCORE] = 0 if move else back.score
-        # A word reaches the step HINDSIGHT words back; the end of the sentence, all that are left.
-        for delay in range(1, HINDSIGHT + 1):
-            if earlier.edge < 0:
-                break
-            if delay == HINDSIGHT or not move:
-                self.dense[HINDSIGHT_SCORE] += self.hindsight[earlier.edge]
-                self.dense[REVISED_SCORE] += self.edges[earlier.edge].score
-            earlier = &self.hypotheses[earlier.back]
         while at != back.revision:
             revision = &self.forest.revisions[at]
             self.dense[LABELER_PROBABILITY] += self.forest.frames[revision.frame].log_probability
@@ -281,7 +239,7 @@ cdef class RankedWalk(Walk):
         """
         cdef const Ending[::1] endings = self.lattice.endings
         self.extensions.clear()
-        if len(self.lattice.revised):
+        if len(self.lattice.revised) or len(self.lattice.repaired):
             paths = list(islice(self.lattice.paths(), self.width))
             for path in paths:
                 if path.complete == paths[0].complete:

@@ -32,12 +32,15 @@ def without_roles(rules: HeadRules) -> RoleModel:
 def collect_beams(
     sentences: Sequence[Sentence], parses: Sequence[Lattice], model: RoleModel
 ) -> Beams:
-    """Each half of the corpus gets its roles from a labeller fitted, like `model`, to the other."""
+    """Each half of the corpus gets its roles from a labeller fitted, like `model`, to the other.
+
+    A network's own labeller serves for both.
+    """
     beams, rules, lexicon = Beams(), model.symbols.rules, model.symbols.lexicon
     middle = len(sentences) // 2
     for half, other in (slice(middle), slice(middle, None)), (slice(middle, None), slice(middle)):
         labeller = model
-        if model.tables:
+        if model.tables and model.network is None:
             rolesets = lexicon.propbank.to_rolesets()
             clusters = lexicon.pieces, lexicon.clusters
             labeller = train_labeller(sentences[other], parses[other], rules, rolesets, clusters)

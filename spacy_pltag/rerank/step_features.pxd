@@ -15,23 +15,20 @@ cdef enum:
     FRAMES
     HEADS
     RULES
-    HINDSIGHT_GROUP
     GROUP_SHIFT = 28
 
-# Real-valued features. The first five add up along a hypothesis; the rest describe one prefix.
+# Real-valued features. The first three add up along a hypothesis; the rest describe one prefix.
 cdef enum:
     STEP_PROBABILITY
     N_PHRASES
     LABELER_PROBABILITY
-    HINDSIGHT_SCORE
-    REVISED_SCORE  # the parser's own score for the steps that hindsight has reached
-    N_SUMMED = 5
-    PREFIX_PROBABILITY = 5
-    RIGHT_BRANCH = 6
+    N_SUMMED = 3
+    PREFIX_PROBABILITY = 3
+    RIGHT_BRANCH = 4
     # Of a finished tree: its score after the parser's second look, and before.
-    FINAL_SCORE = 7
-    FIRST_SCORE = 8
-    N_DENSE = 9
+    FINAL_SCORE = 5
+    FIRST_SCORE = 6
+    N_DENSE = 7
 
 
 cdef void step_keys(

@@ -10,9 +10,8 @@ from ..roles.forest cimport SHAPE_DEPTH, Heads, Phrase
 from ..roles.propagation cimport FrameState, is_kept
 from ..roles.symbols cimport TaggedWord, join, join3, size_class
 
-GROUPS = ("probability", "pltag", "tree", "srl", "labeler", "frames", "heads", "rules", "hindsight")
-DENSE_GROUPS = ("probability", "tree", "labeler", "hindsight", "hindsight", "probability", "tree")
-DENSE_GROUPS += ("probability", "probability")
+GROUPS = ("probability", "pltag", "tree", "srl", "labeler", "frames", "heads", "rules")
+DENSE_GROUPS = ("probability", "tree", "labeler", "probability", "tree", *["probability"] * 2)
 ROLE_GROUPS = frozenset({"srl", "labeler", "frames"})
 
 cdef TaggedWord NO_WORD

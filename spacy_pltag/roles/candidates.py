@@ -38,7 +38,7 @@ def candidate_examples(
                 found.append((end.entry, end.keys, role))
     bits = {role: 1 << index % 64 for index, role in enumerate(model.roles)}
     entries = {
-        entry: sum({bits[role] for role in seen if role})
+        entry: sum({bits.get(role or "", 0) for role in seen})
         for entry, seen in awaiting.items()
         if seen[None] <= (1 - MIN_RATE) * seen.total()
     }

@@ -45,6 +45,7 @@ cdef struct Heads:
 
 
 cdef class Forest:
+    cdef int length  # of the sentence so far
     cdef vector[TaggedWord] words
     cdef vector[Phrase] phrases
     cdef vector[Trail] trails

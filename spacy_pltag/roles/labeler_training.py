@@ -20,7 +20,7 @@ from .propagation import RoleModel
 from .rolesets import Rolesets
 from .symbols import Symbols
 from .walk import Walk
-from .word_facts import RoleLexicon
+from .word_facts import RoleLexicon, count_forms
 
 THRESHOLD = 0.36  # the probability that a role needs; tuned on dev
 MIN_ARGUMENT_RATE = 0.01  # a kind of phrase that is an argument less often is no candidate
@@ -50,16 +50,15 @@ def train_labeller(
     `more` yields blocks of other sentences with their parses, which are learnt from once, first.
     """
     others = (sentence for block in more() for sentence, _ in block)
-    lexicon = RoleLexicon.build(chain(sentences, others), rolesets, clusters)
+    lexicon = RoleLexicon.build(count_forms(chain(sentences, others)), rolesets, clusters)
     symbols = Symbols(rules, lexicon)
     roles = sorted({arg.role for s in sentences for frame in s.frames or () for arg in frame.args})
     ids = {role: index for index, role in enumerate(roles)}
     paths = _paths((pair for pair in zip(sentences, parses) if pair[0].tree), rules)
-    word_roles, entries = _survey(paths, RoleModel(symbols), ids)
+    word_roles, entries = survey(paths, RoleModel(symbols), ids)
 
-    sizes = {"labeller": max(len(roles), 2), "expectations": len(roles) + 1}
-    fitters = {name: Fitter(sizes.get(name, 1), **options) for name, options in FITTING.items()}
-    expectations = fitters.pop("expectations")
+    sizes = {"labeller": max(len(roles), 2)}
+    fitters = {name: Fitter(sizes.get(name, 1), **FITTING[name]) for name in _CLASSIFIERS}
     model, chance = RoleModel(symbols, roles, word_roles, entries), random.Random(0)
     for block in more():
         _add_examples(block, model, fitters, chance)
@@ -70,21 +69,29 @@ def train_labeller(
     # A slot on a gold derivation is always filled, so its roles are learnt from parses if possible.
     parsed = [(sentence, parse) for sentence, parse in zip(sentences, parses) if parse]
     model = RoleModel(symbols, roles, word_roles, entries, tables, THRESHOLD)
-    more_entries, examples = candidate_examples(parsed or paths, model)
+    return with_expectations(model, parsed or paths)
+
+
+def with_expectations(model: RoleModel, parses: Sequence[tuple[Sentence, Lattice]]) -> RoleModel:
+    """With the lexicon and the classifier for the roles of incomplete triples."""
+    ids = {role: index for index, role in enumerate([*model.roles, None])}
+    fitter = Fitter(len(ids), **FITTING["expectations"])
+    entries, examples = candidate_examples(parses, model)
     for keys, name in examples:
-        expectations.examples.append(keys, len(roles) if name is None else ids[name])
-    tables["expectations"] = expectations.fit()
-    return RoleModel(symbols, roles, word_roles, entries + more_entries, tables, THRESHOLD)
+        fitter.examples.append(keys, ids.get(name, len(model.roles)))
+    return _with(model, {"expectations": fitter.fit()}, entries)
+
+
+def _with(model: RoleModel, tables: dict[str, WeightTable], entries: Iterable[Any]) -> RoleModel:
+    lexicons = model.symbols, model.roles, model.word_roles, [*model.entries, *entries]
+    return RoleModel(*lexicons, model.tables | tables, model.threshold, model.network)
 
 
 def adapt_labeller(model: RoleModel, pairs: Iterable[tuple[Sentence, Lattice | None]]) -> RoleModel:
     """Trained further on sentences with frames, and their parses. Its lexicons stay the same."""
     fitters = {name: Fitter.resume(model.tables[name]) for name in _CLASSIFIERS}
     _add_examples(_paths(pairs, model.symbols.rules), model, fitters, random.Random(0))
-    tables = model.tables | {name: fitter.fit() for name, fitter in fitters.items()}
-    return RoleModel(
-        model.symbols, model.roles, model.word_roles, model.entries, tables, model.threshold
-    )
+    return _with(model, {name: fitter.fit() for name, fitter in fitters.items()}, ())
 
 
 def dump_model(model: RoleModel) -> dict[str, Any]:
@@ -96,15 +103,15 @@ def dump_model(model: RoleModel) -> dict[str, Any]:
         "entries": model.entries,
         "tables": {name: table.to_dict() for name, table in model.tables.items()},
         "threshold": model.threshold,
+        "network": model.network,
     }
 
 
 def restore_model(state: dict[str, Any]) -> RoleModel:
     symbols = Symbols(HeadRules(**state["rules"]), RoleLexicon.from_dict(state["lexicon"]))
     tables = {name: WeightTable(**arrays) for name, arrays in state["tables"].items()}
-    return RoleModel(
-        symbols, state["roles"], state["word_roles"], state["entries"], tables, state["threshold"]
-    )
+    lexicons = symbols, state["roles"], state["word_roles"], state["entries"]
+    return RoleModel(*lexicons, tables, state["threshold"], state["network"])
 
 
 def _paths(
@@ -131,23 +138,22 @@ def _add_examples(
     for sentence, version, frame in _versions(paths, model):
         if not version.is_last and chance.random() > EARLY_SHARE:
             continue
-        predicates.append(version.predicate_keys(), frame is not None)
+        predicates.append(version.predicate_keys(), frame is not None, version.heard_predicate())
         if frame is None:
             continue
-        gold = {(arg.start, arg.end): ids.get(arg.role) for arg in frame.args}
-        by_head = {arg.head: ids[arg.role] for arg in frame.args if arg.role in model.word_roles}
-        for index, (start, end, head, _) in enumerate(version.spans()):
-            keys, role = version.argument_keys(index), gold.get((start, end), by_head.get(head))
-            identifier.append(keys, role is not None)
+        for index, role in enumerate(version.roles(frame, ids, model.word_roles)):
+            keys, (odds, scores) = version.argument_keys(index), version.heard_argument(index)
+            identifier.append(keys, role is not None, odds)
             if role is not None:
-                labeller.append(keys, role)
+                labeller.append(keys, role, scores)
         choices = model.symbols.lexicon.senses(sentence.words, frame.predicate, version.tag)
-        for sense in choices if version.is_last and len(choices) > 1 else ():
-            senses.append(version.sense_keys(sense), sense == frame.sense)
+        if version.is_last and len(choices) > 1:
+            for sense, odds in zip(choices, version.heard_senses(choices)):
+                senses.append(version.sense_keys(sense), sense == frame.sense, odds)
 
 
 def _versions(
-    paths: Sequence[tuple[Sentence, Lattice]], model: RoleModel
+    paths: Iterable[tuple[Sentence, Lattice]], model: RoleModel
 ) -> Iterator[tuple[Sentence, FrameVersion, Frame | None]]:
     for sentence, lattice in paths:
         gold = {frame.predicate: frame for frame in sentence.frames or ()}
@@ -155,8 +161,8 @@ def _versions(
             yield sentence, version, gold.get(version.predicate)
 
 
-def _survey(
-    paths: Sequence[tuple[Sentence, Lattice]], model: RoleModel, ids: dict[str, int]
+def survey(
+    paths: Iterable[tuple[Sentence, Lattice]], model: RoleModel, ids: dict[str, int]
 ) -> tuple[list[str], list[tuple[int, int]]]:
     """The roles that mostly cover a phrase's content head alone, and the role-annotated lexicon.
 
@@ -169,7 +175,7 @@ def _survey(
             gold = {(arg.start, arg.end): arg.role for arg in frame.args}
             for start, end, head, key in version.spans():
                 seen[key] += 1
-                if role := gold.get((start, end), gold.get((head, head + 1))):
+                if (role := gold.get((start, end), gold.get((head, head + 1)))) in ids:
                     found.append((key, role, (start, end) in gold))
     fits = Counter((role, is_whole) for _, role, is_whole in found)
     word_roles = [role for role in ids if fits[role, False] > fits[role, True]]

@@ -2,6 +2,8 @@ from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from ..derivation.fringe cimport Growth
+from ..parser.model.scorer cimport Scorer
+from ..scoring.network_heads cimport BoundHead, Query
 from ..scoring.linear.hashing cimport Features, KeyTable
 from ..scoring.linear.table cimport WeightTable
 from .role_features cimport Pair, Setting
@@ -17,6 +19,7 @@ cdef class RoleModel:
     cdef readonly list roles, word_roles
     cdef readonly dict tables
     cdef readonly object entries
+    cdef readonly Scorer network
     cdef public float threshold
     cdef WeightTable predicates, identifier, labeller, expectations
     cdef KeyTable[uint32_t, uint64_t] candidates
@@ -74,6 +77,7 @@ cdef class Propagation(Forest):
     cdef vector[Change] changes
     cdef vector[float] scores
     cdef Features features
+    cdef BoundHead frame_head, argument_head  # if the model has a network
 
     cdef Propagation copy(self)
     cdef int propagate(self, int revision, int previous_leaf, Growth growth) noexcept nogil
@@ -86,8 +90,9 @@ cdef class Propagation(Forest):
         self, Pair* pair, const Phrase* phrase, const Trail* trail, int content, int governor
     ) noexcept nogil
     cdef int _open(self, int leaf) noexcept nogil
-    cdef int _revise(self, int old, const Change* change) noexcept nogil
+    cdef int _revise(self, int old, const Change* change, int word) noexcept nogil
     cdef int _intern(self, FrameState frame) noexcept nogil
+    cdef void ask_frame(self, const FrameState* frame, Query& query) noexcept nogil
     cdef int _verdict(self, const Setting* setting, const Pair* pair) noexcept nogil
     cdef void _decide(self, FrameState* frame) noexcept nogil
     cdef void _add_antecedent(self, FrameState* frame, const Pair* pronoun) noexcept nogil

@@ -11,10 +11,13 @@ from libc.math cimport expf, logf
 from libc.string cimport memset
 
 from ..derivation.fringe cimport HEAD, LEFT_ARGUMENT
+from ..scoring.kernels.matrices cimport log_sum
+from ..scoring.kernels.vectors cimport add_scaled
 from ..scoring.linear.hashing cimport mix
-from ..scoring.linear.table cimport hash_text, softmax, weigh, weigh_labels
+from ..scoring.linear.table cimport hash_text, softmax, wants, weigh, weigh_labels
 from .role_features cimport UNSETTLED, describe_argument, describe_predicate, lexicon_key
 from .forest cimport climb
+from .role_queries cimport ask_argument, ask_frame
 from .symbols cimport Category, join, join3
 
 from .word_facts import role_bit
@@ -31,15 +34,16 @@ cdef float UNLIKELY = 0.1  # below this a pair is not worth labelling
 cdef class RoleModel:
     """Without `entries` every phrase is a candidate, and without `tables` none is labelled.
 
+    A score is the sum of a table's and, if there is a `network`, of one of its heads'.
     `word_roles` cover only their phrase's content head, as a light verb's noun does in PropBank.
     """
 
     def __init__(
         self, Symbols symbols, roles=(), word_roles=(), entries=None, tables=None,
-        float threshold=0.5,
+        float threshold=0.5, Scorer network=None,
     ):
         self.symbols, self.roles, self.entries = symbols, list(roles), entries
-        self.threshold = threshold
+        self.threshold, self.network = threshold, network
         self.word_roles, self.tables = list(word_roles), tables or {}
         for key, mask in entries or ():
             self.candidates.at(key)[0] = mask
@@ -72,12 +76,19 @@ cdef class Propagation(Forest):
     def __init__(self, RoleModel model not None):
         self.model = model
         self.scores.resize(len(model.roles) + 2)
+        if model.network is not None:
+            self.frame_head = BoundHead(model.network.heads["frame"])
+            self.argument_head = BoundHead(model.network.heads["argument"])
 
     cdef Propagation copy(self):
         cdef Propagation other = Propagation(self.model)
         other.words, other.phrases, other.trails = self.words, self.phrases, self.trails
+        other.length = self.length
         other.pairs, other.verdicts, other.frames = self.pairs, self.verdicts, self.frames
         other.revisions, other.known = self.revisions, self.known
+        if self.frame_head is not None:
+            other.frame_head = self.frame_head.copy()
+            other.argument_head = self.argument_head.copy()
         return other
 
     cdef int propagate(self, int revision, int previous_leaf, Growth growth) noexcept nogil:
@@ -101,7 +112,7 @@ cdef class Propagation(Forest):
         for i in range(self.changes.size()):
             change = &self.changes[i]
             old = self._find(revision, change.word)
-            self.revisions.push_back(Revision(self._revise(old, change), old, revision))
+            self.revisions.push_back(Revision(self._revise(old, change, word), old, revision))
             revision = self.revisions.size() - 1
         if growth.top >= 0 and self.words[word].may_be_predicate:
             self.revisions.push_back(Revision(self._open(growth.leaf), -1, revision))
@@ -111,7 +122,7 @@ cdef class Propagation(Forest):
     cdef void current_frames(self, int revision, vector[int]& frames) noexcept nogil:
         """The newest version of each frame, by its predicate's position; -1 for other words."""
         cdef int frame, position
-        frames.assign(self.words.back().position + 1, -1)
+        frames.assign(self.length, -1)
         while revision >= 0:
             frame = self.revisions[revision].frame
             position = self.words[self.frames[frame].setting.word].position
@@ -199,7 +210,7 @@ cdef class Propagation(Forest):
         cdef Pair pair
         cdef FrameState frame
         memset(&frame, 0, sizeof(FrameState))
-        frame.setting = Setting(word, node.before, -1, 0, 0, UNSETTLED, 0)
+        frame.setting = Setting(word, node.before, -1, 0, 0, UNSETTLED, 0, word)
         frame.setting.place = join3(
             node.link, parent.category.name, self.phrases[max(parent.parent, 0)].category.name
         )
@@ -234,10 +245,14 @@ cdef class Propagation(Forest):
             node, level = parent, level + 1
         return self._intern(frame)
 
-    cdef int _revise(self, int old, const Change* change) noexcept nogil:
+    cdef int _revise(self, int old, const Change* change, int word) noexcept nogil:
         cdef FrameState frame = self.frames[old]
         cdef Pair pair = change.pair
         cdef int i
+        if change.complement or frame.setting.complements == UNSETTLED or (
+            change.anchor and not frame.setting.anchor
+        ):
+            frame.setting.latest = word
         if frame.setting.complements == UNSETTLED:
             frame.setting.complements, frame.setting.after = 0, change.after
         if change.complement:
@@ -259,6 +274,8 @@ cdef class Propagation(Forest):
         """Label a frame whose pairs are the last ones, unless another hypothesis has the same."""
         cdef const Setting* setting = &frame.setting
         cdef size_t i
+        cdef float odds
+        cdef const float* scores
         frame.n_pairs = self.pairs.size() - frame.first_pair
         frame.key = mix(
             mix(setting_key(setting), setting.place),
@@ -272,25 +289,44 @@ cdef class Propagation(Forest):
             return index[0] - 1
         index[0] = self.frames.size() + 1
         if self.model.predicates is not None:
-            describe_predicate(self.words.data(), setting, self.features)
-            frame.probability = logistic(weigh(self.model.predicates, self.features))
+            if wants(self.model.predicates, self.features):
+                describe_predicate(self.words.data(), setting, self.features)
+            odds = weigh(self.model.predicates, self.features)
+            if self.frame_head is not None:
+                self.ask_frame(&frame, self.frame_head.query)
+                scores = self.frame_head.answer()
+                odds += scores[1] - scores[0]
+            frame.probability = logistic(odds)
             self._decide(&frame)
         self.frames.push_back(frame)
         return self.frames.size() - 1
+
+    cdef void ask_frame(self, const FrameState* frame, Query& query) noexcept nogil:
+        cdef const Pair* pairs = self.pairs.data() + frame.first_pair
+        ask_frame(self.words.data(), &frame.setting, pairs, frame.n_pairs, query)
 
     cdef int _verdict(self, const Setting* setting, const Pair* pair) noexcept nogil:
         cdef int32_t* index = self.known.at(mix(pair_key(pair), setting_key(setting)))
         if index[0]:
             return index[0] - 1
         index[0] = self.verdicts.size() + 1
-        describe_argument(self.words.data(), setting, pair, self.features)
+        if wants(self.model.identifier, self.features) or wants(self.model.labeller, self.features):
+            describe_argument(self.words.data(), setting, pair, self.features)
         cdef int n_roles = self.model.numbers.size(), role, guess
         cdef float* scores = self.scores.data()
         cdef Verdict verdict
         memset(&verdict, 0, sizeof(Verdict))
-        verdict.probability = logistic(weigh(self.model.identifier, self.features))
+        cdef float odds = weigh(self.model.identifier, self.features)
+        cdef const float* heard = NULL  # for no role, and then for each
+        if self.argument_head is not None:
+            ask_argument(self.words.data(), setting, pair, self.argument_head.query)
+            heard = self.argument_head.answer()
+            odds += log_sum(heard + 1, n_roles, scores) - heard[0]
+        verdict.probability = logistic(odds)
         if verdict.probability > UNLIKELY:
             weigh_labels(self.model.labeller, self.features, scores)
+            if heard:
+                add_scaled(scores, 1, heard + 1, n_roles)
             for role in range(n_roles):
                 if not pair.candidates >> (role % 64) & 1:
                     scores[role] = -1e9
@@ -358,7 +394,8 @@ cdef class Propagation(Forest):
 
 cdef inline uint64_t setting_key(const Setting* setting) noexcept nogil:
     """Of what the argument classifiers see."""
-    return mix(
+    cdef uint64_t key = mix(
         <uint64_t>setting.word << 32 | setting.governor,
         <uint64_t>setting.complements << 32 | setting.anchor,
     )
+    return mix(key, <uint64_t>setting.latest << 1 | (setting.after < 0))

@@ -38,6 +38,7 @@ cdef struct Setting:
     uint32_t governor  # the nearest word above it, such as its auxiliary
     uint32_t complements  # the labels of its right-hand arguments by rule, in order
     uint32_t anchor  # its first particle or preposition
+    int32_t latest  # the word that last changed any of this
 
 
 cdef inline uint32_t form_of(const TaggedWord* words, int word) noexcept nogil:

@@ -1,10 +1,11 @@
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libcpp.vector cimport vector
 
 from ..derivation.fringe cimport Growth
 from ..parser.edges cimport Edge
+from ..parser.model.states cimport States
 from .open_ends cimport OpenEnds, OpenSlot
-from .propagation cimport Held, Propagation, RoleModel
+from .propagation cimport FrameState, Held, Propagation, RoleModel
 from .symbols cimport Attachment, Inventory
 
 
@@ -26,6 +27,7 @@ cdef class Walk:
     cdef vector[int] current  # scratch: a hypothesis's frames
     cdef object lattice  # if it has read a whole one
     cdef object best  # and then its best finished path, if that is known
+    cdef States states  # its own, if the search that it follows has another network
     cdef list words, tags
     cdef dict chosen_senses  # by frame
     cdef Inventory inventory
@@ -39,6 +41,8 @@ cdef class Walk:
 
     cdef void _copy_to(self, Walk other) except *
     cdef void _advance(self, str word, const Edge* edges, int n_edges) except *
+    cdef void _add_edges(self, int position, int first_word, const Edge* edges, int n) except *
+    cdef void _hear(self, int first, int n, const uint8_t* states) noexcept
     cdef void _add_column(self, int first_edge, int end) except *
     cdef void _add_slots(self, awaited) except *
     cdef void _inspect(self, int word, int index, OpenEnds open_ends) noexcept nogil
@@ -54,3 +58,6 @@ cdef class Walk:
 
 cdef inline Hypothesis ungrown(int back, int edge, int state, float score) noexcept nogil:
     return Hypothesis(back, edge, state, score, False, Growth(0, 0, 0, 0, 0), -1)
+
+
+cdef vector[float] heard_senses(Propagation forest, const FrameState* frame, senses)

@@ -8,14 +8,18 @@ from libc.stdint cimport int16_t, uint16_t, uint64_t
 from libcpp.algorithm cimport sort
 
 from ..scoring.arrays cimport as_array
-from ..scoring.linear.table cimport WeightTable, weigh
+from ..scoring.linear.table cimport WeightTable, best_of, wants, weigh
 from ..parser.edges cimport Awaited
+from ..parser.model.scorer cimport Scorer
+from ..parser.search cimport Search
+from .role_queries cimport sense_keys
 from .role_features cimport Pair, describe_sense
 from .open_ends cimport CandidateRole
 from .propagation cimport FrameState, is_kept
-from .symbols cimport CompiledAction
+from .symbols cimport CompiledAction, TaggedWord
 
 from ..frames import Argument, Frame, Triple, sorted_triples
+from ..parser.model.states import states_of
 from .triples import CANDIDATE, HELD, incomplete_triples
 
 
@@ -70,6 +74,7 @@ cdef class Walk:
         cdef int edges = self.edge_starts[length]
         self.undone += len(self.words) - length
         del self.words[length:]
+        self.forest.length = length
         self.edges.resize(edges)
         self.edge_words.resize(edges)
         self.edge_starts.resize(length)
@@ -78,12 +83,22 @@ cdef class Walk:
         self.columns.resize(length + 2)
         self.hypotheses.resize(self.columns.back())
 
-    def follow(self, search, str word):
+    def follow(self, Search search not None, str word):
         """Read the next word's column from a search that has reached it."""
         cdef int index = len(self.words)
         cdef const Edge[::1] edges = search.column(index)
         if self.inventory is None:
             self.inventory = self.model.symbols.inventory(search.actions, search.slots)
+        cdef Scorer network = self.model.network
+        cdef const uint8_t* states = search.work.trellis.memory.encoder.outputs.data()
+        cdef int first = index + (index > 0)  # the sentence's start has a state too
+        if network is not None:
+            if network is not search.scorer:
+                if self.states is None or len(self.states) != index:
+                    self.states = States(network, self.words)
+                self.states.extend([word])
+                states = self.states.incremental.outputs.data()
+            self._hear(first, index + 2 - first, states + first * network.encoder.width)
         self._advance(word, &edges[0], len(edges))
         self._add_slots(search.awaited(index))
 
@@ -96,8 +111,17 @@ cdef class Walk:
         self.edges.reserve(len(edges))
         self.edge_words.reserve(len(edges))
         self.hypotheses.reserve(len(edges) + 8 * len(offsets))
+        cdef States states
+        if self.model.network is not None:
+            states = states_of(self.model.network, words, lattice.states)
+            self._hear(0, len(states) + 1, states.incremental.outputs.data())
+        cdef vector[int] first_words
         for i in range(len(offsets) - 1):
+            first_words.push_back(self.forest.words.size())
             self._advance(words[i], &edges[offsets[i]], offsets[i + 1] - offsets[i])
+        offsets = lattice.repaired
+        for i in range(len(offsets) - 1):
+            self._add_edges(i, first_words[i], &edges[offsets[i]], offsets[i + 1] - offsets[i])
         self._add_slots(lattice.awaited)
         self.lattice, self.best = lattice, best
         return self
@@ -115,10 +139,9 @@ cdef class Walk:
         self.hypotheses.swap(other.hypotheses)
         self.hypotheses.resize(1)
         self.lattice, other.words, other.lattice = other.lattice, [], None
-        cdef int n = len(self.words), word
-        for word in range(n):
-            end = self.edge_starts[word + 1] if word + 1 < n else self.edges.size()
-            self._add_column(self.edge_starts[word], end)
+        cdef const uint32_t[::1] offsets = self.lattice.offsets
+        for word in range(len(self.words)):
+            self._add_column(offsets[word], offsets[word + 1])
         return self
 
     def scores(self, int word):
@@ -250,23 +273,35 @@ cdef class Walk:
         return self.columns[word + 1] + rank
 
     cdef void _advance(self, str word, const Edge* edges, int n_edges) except *:
-        cdef size_t first_word = self.forest.words.size(), found
-        cdef int first_edge = self.edges.size(), i
+        self.edge_starts.push_back(self.edges.size())
+        self.words.append(word)
+        self.forest.length = len(self.words)
+        self._add_edges(len(self.words) - 1, self.forest.words.size(), edges, n_edges)
+        self._add_column(self.edge_starts.back(), self.edges.size())
+
+    cdef void _add_edges(self, int position, int first_word, const Edge* edges, int n) except *:
+        """Each with its tagged word, which the forest may have already from `first_word` on."""
+        cdef vector[TaggedWord]* words = &self.forest.words
+        cdef size_t found
         cdef uint32_t tag
-        for i in range(n_edges):
+        cdef int i
+        for i in range(n):
             found, tag = first_word, self.inventory.attachment(edges[i].action).tag
-            while found < self.forest.words.size() and self.forest.words[found].tag != tag:
+            while found < words.size() and (
+                words[0][found].tag != tag or words[0][found].position != position
+            ):
                 found += 1
-            if found == self.forest.words.size():
+            if found == words.size():
                 name = (<CompiledAction>self.inventory.actions[edges[i].action]).tag
-                self.forest.words.push_back(self.model.symbols.word(word, name).word)
-                self.forest.words.back().position = len(self.words)
+                words.push_back(self.model.symbols.word(self.words[position], name).word)
+                words.back().position = position
                 self.tags.append(name)
             self.edge_words.push_back(found)
-        self.edges.insert(self.edges.end(), edges, edges + n_edges)
-        self.edge_starts.push_back(first_edge)
-        self.words.append(word)
-        self._add_column(first_edge, self.edges.size())
+        self.edges.insert(self.edges.end(), edges, edges + n)
+
+    cdef void _hear(self, int first, int n, const uint8_t* states) noexcept:
+        self.forest.frame_head.read(first, n, states, NULL)
+        self.forest.argument_head.read(first, n, states, NULL)
 
     cdef void _add_column(self, int first_edge, int end) except *:
         with nogil:
@@ -406,16 +441,30 @@ def start_of(argument):
 cdef str best_sense(Propagation forest, const FrameState* frame, senses):
     cdef WeightTable table = forest.model.tables["senses"]
     cdef const Pair* pairs = forest.pairs.data() + frame.first_pair
-    cdef float highest = -1e9, score
-    best = senses[0]
-    for sense in senses:
-        describe_sense(
-            forest.words.data(), &frame.setting, pairs, frame.n_pairs, sense, forest.features
-        )
-        score = weigh(table, forest.features)
-        if score > highest:
-            best, highest = sense, score
-    return best
+    cdef vector[float] scores = heard_senses(forest, frame, senses)
+    cdef int i
+    for i, sense in enumerate(senses):
+        if wants(table, forest.features):
+            describe_sense(
+                forest.words.data(), &frame.setting, pairs, frame.n_pairs, sense, forest.features
+            )
+        scores[i] += weigh(table, forest.features)
+    return senses[best_of(scores.data(), scores.size())]
+
+
+cdef vector[float] heard_senses(Propagation forest, const FrameState* frame, senses):
+    cdef const Pair* pairs = forest.pairs.data() + frame.first_pair
+    cdef vector[float] scores = vector[float](len(senses))
+    cdef int i
+    if forest.frame_head is not None:
+        forest.ask_frame(frame, forest.frame_head.query)
+        forest.frame_head.activate()
+        for i, sense in enumerate(senses):
+            sense_keys(
+                forest.words.data(), &frame.setting, pairs, frame.n_pairs, sense, forest.features
+            )
+            scores[i] = forest.frame_head.option(forest.features)
+    return scores
 
 
 cdef list _current_triples(Walk walk):

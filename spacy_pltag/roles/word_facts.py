@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property
+from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,24 @@ from .sense_lexicon import SenseLexicon
 CLUSTERS = (48, 400)
 USUAL, SOMETIMES = 0.5, 0.02  # how often a tag's words are predicates
 PARTICLE_REACH = 8  # words after the verb
+
+
+class Form(NamedTuple):
+    """A word in training. A label that its sentence lacks is empty, as is a plain word's sense."""
+
+    word: str
+    tag: str
+    lemma: str
+    sense: str
+
+
+def count_forms(sentences: Iterable[Sentence]) -> Counter[Form]:
+    forms: Counter[Form] = Counter()
+    for sentence in sentences:
+        senses = {frame.predicate: frame.sense for frame in sentence.frames or ()}
+        rows = zip(sentence.words, sentence.tags or (), sentence.lemmas or repeat(""))
+        forms.update(Form(*row, senses.get(word, "")) for word, row in enumerate(rows))
+    return forms
 
 
 class WordEntry(NamedTuple):
@@ -44,18 +63,16 @@ class RoleLexicon:
 
     @classmethod
     def build(
-        cls, sentences: Iterable[Sentence], rolesets: Rolesets, clusters: tuple[list[str], Any]
+        cls, forms: Counter[Form], rolesets: Rolesets, clusters: tuple[list[str], Any]
     ) -> "RoleLexicon":
         tagged: Counter[tuple[str, str, str]] = Counter()
         tags: Counter[str] = Counter()
         uses: Counter[tuple[str, str, str]] = Counter()
-        for sentence in sentences:
-            words, own = sentence.words, sentence.tags or []
-            tagged.update(zip(words, own, sentence.lemmas or ()))
-            tags.update(own)
-            uses.update(
-                (words[f.predicate], own[f.predicate], f.sense) for f in sentence.frames or ()
-            )
+        for (word, tag, lemma, sense), count in forms.items():
+            tagged[word, tag, lemma] += count
+            tags[tag] += count
+            if sense:
+                uses[word, tag, sense] += count
         lexicon = cls(
             Lemmatizer.fit(tagged), pieces=clusters[0], clusters=clusters[1], phrasal_senses=True
         )

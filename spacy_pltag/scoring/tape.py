@@ -141,11 +141,11 @@ class Tape:
     ) -> Variable:
         """A hidden layer: the clipped ReLU of `x + context[rows]`, with dropout."""
         mask = self.mask(x.value.shape, 0.75)
-        out = (x.value + context.value[rows] if context else x.value).clip(0, gradients.CEILING)
-        out *= mask
+        out = np.empty(x.value.shape, "f")
+        gradients.activate(x.value, context and context.value, rows, mask, out)
 
         def backward(d_out: Floats) -> None:
-            d_out *= mask * ((out > 0) & (out < gradients.CEILING * mask))
+            gradients.pass_back(out, mask, d_out)
             if self.revival:
                 is_idle = (out[::_IDLE_STRIDE] > 0).mean(axis=0) < _IDLE_SHARE
                 d_out[::_IDLE_STRIDE] -= np.float32(self.revival) * is_idle

@@ -106,7 +106,7 @@ class _Work:
     def current(self) -> "_Work":
         if self.search.rewinds != self._rewinds:
             old, self._rewinds = self.search, 0
-            self.search = Search(old.scorer, old.beam, old.threshold, old.looks_back, False)
+            self.search = old.blank()
             self.search.extend(self._texts)
             self.walk = self._roles.new_walk()
             for text in self._texts if self.walk is not None else ():

@@ -77,7 +77,7 @@ class Stream:
             reranker.walk(labeler, self._parser.k_best) if reranker else labeler and labeler.walk()
         )
         self._roles = Roles(walk, bool(labeler), labeler and labeler.stability)
-        self._blank = self._parser.finder(is_reranked=reranker is not None)
+        self._blank = self._parser.finder()
         self._disabled = [name for name, pipe in nlp.components if pipe not in self._pipeline]
         self._has_warned = False
         # spaCy's character tokeniser for Chinese need not wait for white space.
@@ -163,7 +163,7 @@ class Stream:
         whole = len(text) if self._is_by_character else _whole_length(text)
         # Whatever can fail comes first, so that an error leaves the Stream as it was.
         _check(text[whole:])
-        tokenized = self._tokenize(text[:whole])
+        tokenized = self._tokenize(text[:whole], len(reopened))
         self._listener.begin_call(self._reader)
         self._undo(len(reopened))
         self._held = text[whole:]
@@ -201,7 +201,7 @@ class Stream:
         old = [(entry.gap, entry.text, entry.cue) for entry in entries]
         same = sum(takewhile(bool, [e[2] == cues.get(at, 0) for e, at in zip(old, starts_of(old))]))
         kept, at = _unchanged(entries[:same], text)
-        (words, last_gap), held = self._tokenize(text[at:]), ""
+        (words, last_gap), held = self._tokenize(text[at:], len(entries) - kept), ""
         is_meant = final or last_gap or self._listener.believes_stops
         if not is_meant and words and is_stop(words[-1][1]):
             last_gap, held = words.pop()
@@ -443,13 +443,20 @@ class Stream:
         self._gap += last_gap
         return steps
 
-    def _tokenize(self, text: str) -> tuple[list[tuple[str, str]], str]:
-        """Each word after its white space, and the white space after the last."""
+    def _tokenize(self, text: str, replaced: int = 0) -> tuple[list[tuple[str, str]], str]:
+        """Each word after its white space, and the white space after the last.
+
+        The text is to take the place of so many of the last words.
+        """
         for run in text.split():
             if _SURROGATE.search(run) or not self._is_by_character:
                 _check(run)
         words, end = [], 0
-        for token in word_tokens(self.nlp.tokenizer(text) if text.strip() else ()):
+        # "user id" is read with its first word.
+        held = self._reader.held() if text.lstrip()[:3] in ("id ", "Id ") else []
+        before = [e.text for e in held[: len(held) - replaced][-1:] if e.text.isalpha()]
+        doc = self.nlp.tokenizer(" ".join([*before, text])) if text.strip() else ()
+        for token in word_tokens(doc)[len(before) :]:
             start = text.index(token.text, end)
             words.append((text[end:start], token.text))
             end = start + len(token)

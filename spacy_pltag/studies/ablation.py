@@ -106,8 +106,6 @@ def run_ablation(
         return _results(_tallies(systems, beams, test))
     selected = select_groups(beams, dev)
     systems |= {
-        "Hindsight alone": ["probability", "hindsight"],
-        "All but hindsight": [group for group in GROUPS if group != "hindsight"],
         WITHOUT_ROLES: [group for group in GROUPS if group not in ROLE_GROUPS],
         "Greedy selection": selected,
         ALL: list(GROUPS),

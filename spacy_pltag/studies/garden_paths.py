@@ -1,4 +1,4 @@
-"""How often the word that ends a garden path is harder than in its unambiguous control."""
+"""How often the word that ends a garden path is harder than in its control, and is understood."""
 
 import re
 from pathlib import Path
@@ -21,16 +21,18 @@ from ..training.reports import report
 PAIRS = Path(__file__).with_suffix(".txt")
 MEASURES = ("surprisal", "difficulty", "syntactic_surprisal")
 
-_PAIR = re.compile(r"([^:]+):([^[\]*]*)\[([^[\]*]+)\]([^[\]*]*)\*([^[\]*]+)\*[^[\]*]*")
+_PAIR = re.compile(r"([^:]+):([^[\]*]*)\[([^[\]*]+)\]([^[\]*]*)\*([^[\]*]+)\*([^[\]*]*)")
 
 
 class SentencePair(NamedTuple):
-    """The two texts before the disambiguating word. What follows it cannot matter."""
+    """The two texts before the disambiguating word, and the subject that ends them."""
 
     kind: str
     ambiguous: str
     control: str
     word: str
+    subject: str
+    ending: str
 
 
 def read_pairs(path: Path = PAIRS) -> list[SentencePair]:
@@ -42,18 +44,33 @@ def read_pairs(path: Path = PAIRS) -> list[SentencePair]:
             raise InputError(
                 "should read like 'kind: As I ate[,] the soup *boiled*.'", path, number
             )
-        kind, start, cue, rest, word = match.groups()
+        kind, start, cue, rest, word, ending = match.groups()
         texts = (" ".join(text.split()) for text in (start + rest, start + cue + rest))
-        pairs.append(SentencePair(kind.strip(), next(texts), next(texts), word))
+        # A cue such as "who was" lies inside the subject, and "that" or a comma before it.
+        subject = " ".join((start * (" " in cue.strip()) + rest).split())
+        pairs.append(SentencePair(kind.strip(), next(texts), next(texts), word, subject, ending))
     if not pairs:
         raise InputError("has no pairs", path)
     return pairs
 
 
 def effects(nlp: Language, pair: SentencePair) -> dict[str, float]:
-    """By how many bits the word is harder in the ambiguous version."""
+    """By how many bits the word is harder in the ambiguous version, and if that is repaired."""
     ambiguous, control = (_measures(nlp, text, pair.word) for text in pair[1:3])
-    return {name: getattr(ambiguous, name) - getattr(control, name) for name in MEASURES}
+    found = {name: getattr(ambiguous, name) - getattr(control, name) for name in MEASURES}
+    return found | {"repaired": is_repaired(nlp, pair)}
+
+
+def is_repaired(nlp: Language, pair: SentencePair) -> bool:
+    """Whether the ambiguous version's finished tree gives the word the right subject."""
+    doc = nlp(f"{pair.ambiguous} {pair.word}{pair.ending}")
+    first, *others = doc.sents
+    end = len(nlp.make_doc(pair.ambiguous))
+    start = end - len(nlp.make_doc(pair.subject))
+    spans = list(first._.tree.spans())
+    subjects = [id(node) for node, *span in spans if node.label == "NP" and span == [start, end]]
+    clauses = (node for node, _, last in spans if node.label == "S" and last > end)
+    return not others and any(id(one) in subjects for node in clauses for one in node.children)
 
 
 def summarise(pairs: list[SentencePair], found: list[dict[str, float]]) -> dict[str, Any]:
@@ -62,7 +79,7 @@ def summarise(pairs: list[SentencePair], found: list[dict[str, float]]) -> dict[
     for pair, effect in zip(pairs, found):
         groups.setdefault(pair.kind, []).append(effect)
     return {
-        kind: {"pairs": len(group)}
+        kind: {"pairs": len(group), "repaired": fmean(effect["repaired"] for effect in group)}
         | {
             name: {
                 "harder": fmean(effect[name] > 0 for effect in group),
@@ -87,13 +104,13 @@ def _measures(nlp: Language, before: str, word: str) -> Measures:
 def main(model: str | None, path: Path, output: Path | None) -> None:
     pairs, nlp = read_pairs(path), load(model)
     parser = require_parser(component for _, component in nlp.pipeline)
-    results, rows = {}, [["preset", "kind", "pairs", *MEASURES]]
+    results, rows = {}, [["preset", "kind", "pairs", "repaired", *MEASURES]]
     for preset in PRESETS:
         parser.preset, parser.beam, parser.threshold = preset, None, None
         results[preset] = summarise(pairs, [effects(nlp, pair) for pair in pairs])
         for kind, found in results[preset].items():
             cells = ("{harder:.1%} ({mean_bits:+.2f} bits)".format(**found[m]) for m in MEASURES)
-            rows.append([preset, kind, str(found["pairs"]), *cells])
+            rows.append([preset, kind, str(found["pairs"]), f"{found['repaired']:.1%}", *cells])
     report({"presets": results}, rows, output)
 
 

@@ -9,6 +9,7 @@ import click
 import spacy
 
 from ..errors import InputError
+from ..training.adaptation import headline
 from ..training.commands import (
     FOLDER,
     NEW_FOLDER,
@@ -21,13 +22,19 @@ from ..training.corpus import read_sentences
 from ..training.recipe import Recipe, with_recipe, with_settings
 from ..training.reports import report
 from ..training.scheduler import Schedule
-from ..training.student import StudentPlan, bracket_f1
+from ..training.stages import KINDS
+from ..training.student import StudentPlan
 from ..training.student_course import StudentSettings
 from .language_modelling import score_text
 
 CORPORA = ("dev", "craft-dev", "naturalstories")
 MOST_SENTENCES = 2000  # of a corpus, evenly spread
-_SHARED = ("held_out", "spoken_share", "variants")  # they shape the derivations
+_SHARED = (
+    "held_out",
+    "spoken_share",
+    "variants",
+    "understood_subjects",
+)  # they shape the derivations
 
 
 def read_trial(trial: str, defaults: StudentSettings) -> StudentSettings:
@@ -50,7 +57,7 @@ def score_student(model: Path, corpora: list[Path], output: Path) -> None:
         sentences = read_sentences(path)
         sentences = sentences[:: 1 + len(sentences) // MOST_SENTENCES]
         scores[path.stem] = score_text(nlp, (sentence.words for sentence in sentences))
-        scores[path.stem]["bracket_f"] = bracket_f1(nlp, sentences)
+        scores[path.stem] |= headline(nlp, sentences)
     size = sum(path.stat().st_size for path in model.rglob("*") if path.is_file())
     output.write_text(json.dumps({"corpora": scores, "bytes": size}), "utf-8")
 
@@ -92,9 +99,8 @@ def main(
         settings = read_trial(trial, plan.settings)
         name = f"trial-{hashlib.sha256(repr(settings).encode()).hexdigest()[:10]}"
         if (file := work / f"{name}.json") not in files.values():
-            schedule.add(
-                file.name, score_student, plan.add_parser(name, settings, vectors), corpora
-            )
+            student = plan.add_parser(name, settings, vectors, KINDS["all"])
+            schedule.add(file.name, score_student, student, corpora)
         files[trial] = file
     schedule.run(processes)
     results = {trial: json.loads(file.read_bytes()) for trial, file in files.items()}

@@ -47,7 +47,7 @@ def adapt_pipeline(
     """
     held = set(map(_text, dev))
     train = [sentence for sentence in train if _text(sentence) not in held]
-    before = after = _scores(nlp, dev)
+    before = after = headline(nlp, dev)
     if not before:
         raise InputError("the held-out sentences have no layer that the pipeline gives")
     lessons, changed = list(zip(train, _parses(nlp, train))), dict[str, str]()
@@ -67,7 +67,7 @@ def adapt_pipeline(
             fates = (fitting and pipe.adapt(fitting)) or {"learnt from": len(fitting)}
             fates["left out, for labels that it lacks"] = len(own) - len(fitting)
             say(f"{name}: " + "; ".join(f"{n:,} {fate}" for fate, n in fates.items() if n))
-        found = _scores(nlp, dev)
+        found = headline(nlp, dev)
         holds = all(found[key] >= before[key] for key in (judge, *changed.values()))
         if holds and sum(found.values()) > sum(after.values()):
             after, changed = found, changed | dict.fromkeys(pipes, judge)
@@ -101,7 +101,7 @@ def _parses(nlp: Language, sentences: Sequence[Sentence]) -> Iterator[Analysis]:
         yield found[0]
 
 
-def _scores(nlp: Language, dev: Sequence[Sentence]) -> Scores:
+def headline(nlp: Language, dev: Sequence[Sentence]) -> Scores:
     found = scores(tally(zip(dev, _parses(nlp, dev)), incremental=False))
     return {key: found[key] for key in SCORES if key in found}
 

@@ -10,6 +10,7 @@ from spacy.language import Language
 from spacy.util import load_config
 
 from .. import __version__
+from ..components import shared_network
 from ..errors import InputError
 from ..storage import atomic_folder
 from .commands import EXISTING, command, name_option
@@ -84,7 +85,9 @@ def _read_stages(stages: Sequence[Path]) -> tuple[str, dict[str, Trained]]:
 
 
 def _contents(folder: Path) -> list[bytes]:
-    return [file.read_bytes() for file in sorted(folder.rglob("*")) if file.is_file()]
+    """A model names its network, whichever component keeps the file."""
+    files = (file for file in sorted(folder.rglob("*")) if file.name != shared_network.FILE)
+    return [file.read_bytes() for file in files if file.is_file()]
 
 
 @command(__doc__)

@@ -3,7 +3,6 @@
 A DocBin is held in memory while they train. What does not fit goes into a folder of blocks.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -13,14 +12,14 @@ import spacy
 from spacy.vocab import Vocab
 from tqdm import tqdm
 
-from ..analysis import Analysis, lattice_entries, sentence_entries
+from ..analysis import Analysis, lattice_entries
 from ..components import store
 from ..components.lessons import ParsedGold, write_block
 from ..parser.lattice import Lattice
+from ..sentences import Sentence
 from ..silver.antecedents import with_antecedents
 from ..silver.labels import LabelledText
 from .corpus import fold_of, read_docs, read_sentences, unannotated, write_docs
-from .styles import Styling
 
 BLOCK_SENTENCES = 5000
 
@@ -36,6 +35,18 @@ def parse_corpus(corpus: Path, models: list[Path], limit: int, output: Path) -> 
 
     indices = tqdm(range(len(golds)), f"Parsing {corpus.name}", disable=None)
     write_docs(map(parsed, indices), output, attrs=["SENT_START"])
+
+
+def write_expectations(student: Path, corpus: Path, parsed: Path, output: Path) -> None:
+    """The student's pipeline, whose labeller has learnt the roles of its incomplete triples."""
+    nlp, pairs = spacy.load(student), list[tuple[Sentence, Lattice]]()
+    for docs in zip(read_docs(corpus, nlp.vocab), read_docs(parsed, nlp.vocab)):
+        for gold, parse in zip(*map(store.analyses, docs)):
+            if gold.frames is not None:
+                pairs.append((gold.to_sentence(), parse.require_lattice()))
+    labeler: Any = nlp.get_pipe("isrl_labeler")
+    labeler.learn_expectations(pairs)
+    nlp.to_disk(output)
 
 
 def join_held_out(
@@ -71,26 +82,6 @@ def write_overflow(corpus: Path, start: int, models: list[Path], output: Path) -
     found = (with_parse(index, gold) for index, doc in docs for gold in store.analyses(doc))
     for number, block in enumerate(iter(lambda: list(islice(found, BLOCK_SENTENCES)), [])):
         write_block(output / f"{number:05}", block)
-
-
-def write_labelled(
-    shards: Sequence[Path], text: Path, styling: Styling, model: Path, output: Path
-) -> None:
-    """Only the best derivation is kept, and not the teacher's tree: the reranker takes none.
-
-    The parser has learnt this text. Its fastest search puts back some of the errors of new text.
-    """
-    output.mkdir()
-    parser = _parser(model, hindsight=False, preset="fast")
-    for path in tqdm(shards, "Parsing labelled text", disable=None):
-        block = []
-        for sentence, _ in styling.read(path, text):
-            words, lattice = sentence.words, _lattice(parser, sentence.words)
-            best = Lattice.of_derivation(lattice.steps(lattice.best_finished().edges))
-            labels = replace(with_antecedents(sentence), tree=None)
-            gold = Analysis(words, sentence_entries(labels))
-            block.append(ParsedGold(gold, Analysis(words, lattice_entries(best))))
-        write_block(output / path.name, block)
 
 
 def _parser(model: Path, **settings: Any) -> Any:

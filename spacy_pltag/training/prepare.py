@@ -20,6 +20,7 @@ from ..trees import EMPTY_TAG
 from .commands import FOLDER, NEW_FOLDER, command
 from .corpus import write_docs
 from .craft import read_craft
+from .frame_examples import read_examples
 
 SPLITS = ("train", "dev", "test")
 GUM_DEV_EVERY = 8  # documents, by name
@@ -54,7 +55,9 @@ def main(assets: Path, output: Path) -> None:
             click.echo(f"  left out: {count} {reason}")
         left_out.clear()
 
-    rolesets = read_framesets(assets / "propbank-frames" / "frames")
+    frames = assets / "propbank-frames" / "frames"
+    click.echo(f"examples: {write_docbin(read_examples(frames), output / 'examples.spacy')}")
+    rolesets = read_framesets(frames)
     with atomic_path(output / "rolesets.json") as path:
         rolesets.save(path)
     click.echo(f"rolesets: {len(rolesets.roles):,} senses")

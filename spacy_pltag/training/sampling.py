@@ -35,7 +35,8 @@ class Sampler:
     """`finish` is the number of the first batch of the last phase."""
 
     def __init__(self, stocks: Sequence[Stock], words: int, finish: int, seed: int):
-        self.stocks, self.seed, self.last_phase = stocks, seed, -(-finish // ROUND)
+        self.stocks, self.words, self.seed = stocks, words, seed
+        self.last_phase = -(-finish // ROUND)
         # For each stock: a row for each sentence, with its shard, its number there and its length.
         self.sentences = [
             np.vstack(

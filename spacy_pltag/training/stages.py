@@ -28,7 +28,7 @@ from .commands import (
     vectors_option,
 )
 from .corpus import BLOCK, read_docs
-from .heldout import parse_corpus, write_overflow
+from .heldout import parse_corpus, write_expectations, write_overflow
 from .live import SENTENCES, fit_stable, write_boundaries
 from .recipe import Recipe, with_recipe
 from .scheduler import Schedule
@@ -82,34 +82,37 @@ class Plan:
         limit = kept if kept < sentences else 0
         rolesets = {"paths.rolesets": self.corpus / "rolesets.json"}
         rules = {"vars.head_rules": self.recipe.checked_head_rules()}
-        folds: list[Path] = []
-        labelled: list[Path] = []
+        folds, later, served = list[Path](), train, set[str]()
         labels = self.labels or (self.text and path_if_set(self.recipe.labels))
         if "parser" in stages and labels:
             student = StudentPlan(self.schedule, self.corpus, self.recipe, labels, self.text)
-            shared["paths.train"] = student.add_later_corpus(kept)
             made["parser"] = self._add_kept_parser() or student.add_parser(
-                "parser", student.settings, self.vectors, self.processes
+                "parser", student.settings, self.vectors, tuple(stages), self.processes
             )
-            folds, labelled = [made["parser"]], student.add_blocks(made["parser"])
+            folds, later = [made["parser"]], student.add_later_corpus(kept)
+            if not self.parser:  # its network serves the other components too
+                served = {"labeler", "mst", "cascade"} & {*stages}
         else:
             shared["corpora.train.limit"] = limit
             if "parser" in stages:
                 made["parser"], folds = self._add_parsers(sentences, words)
+        shared["paths.train"] = later
         if folds:
-            later = shared.get("paths.train", train), folds, 0 if labelled else limit
-            shared["paths.train_parsed"] = add("train.parsed.spacy", parse_corpus, *later)
-            parsers = [made["parser"]]
+            parsed = add("train.parsed.spacy", parse_corpus, later, folds, limit * (later == train))
+            shared["paths.train_parsed"], parsers = parsed, [made["parser"]]
             shared["paths.dev_parsed"] = add("dev.parsed.spacy", parse_corpus, dev, parsers, 0)
         overflow = [add("train.blocks", write_overflow, train, limit, folds)] if limit else []
-        shared["paths.blocks"] = labelled + overflow
+        shared["paths.blocks"] = overflow
+        stages = {*stages} - served
+        if "labeler" in served:
+            folder = add("expectations", write_expectations, made["parser"], later, parsed)
+            made["parser"] = made["labeler"] = folder
         if "labeler" in stages:
             settings = shared | rules | rolesets | {"paths.pieces": self.vectors}
             made["labeler"] = self._add_training("labeler", settings)
         if "reranker" in stages:
             beside = {"paths.labeler": made["labeler"]} if "labeler" in made else _NO_LABELLER
-            settings = shared | rules | beside | {"paths.blocks": overflow}
-            made["reranker"] = self._add_training("reranker", settings)
+            made["reranker"] = self._add_training("reranker", shared | rules | beside)
         if "mst" in stages:
             made["mst"] = self._add_training("mst", shared)
         if "cascade" in stages:
@@ -119,7 +122,7 @@ class Plan:
             # Last, so that it takes whichever core the stages above leave idle.
             arguments = made["parser"], self.corpus, self.text, self.recipe
             made["parser"] = add("boundaries", write_boundaries, *arguments)
-        return list(made.values())
+        return [path for name, path in made.items() if name not in served]
 
     def _add_kept_parser(self) -> Path | None:
         if self.parser is None:

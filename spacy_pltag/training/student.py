@@ -2,29 +2,26 @@
 
 import gc
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
 import spacy
-from spacy.language import Language
 from tqdm import tqdm
 
-from ..components import store
 from ..errors import InputError
-from ..evaluation.brackets import bracket_counts
-from ..evaluation.counts import total
 from ..grammar.heads import HeadRules
 from ..grammar.spoken import as_spoken
-from ..parser.model.trainer import SPOKEN, WRITTEN
-from ..sentences import Sentence
+from ..parser.model.batches import SPOKEN, WRITTEN
 from ..silver.labels import shard_paths, word_count
+from .adaptation import headline
 from .commands import if_present
 from .corpus import read_sentences
 from .derivation_shards import write_shard
-from .heldout import join_held_out, write_labelled
+from .heldout import join_held_out
+from .jobs import Syllabus
 from .recipe import Recipe
 from .sampling import Stock
 from .scheduler import Schedule
@@ -54,7 +51,9 @@ class StudentPlan:
         self.add, self.corpus, self.text = schedule.add, corpus, text
         self.lang, self.rules = recipe.lang, recipe.checked_head_rules()
         self.settings = settings = recipe.section("student", StudentSettings())
-        self.styling = Styling(self.rules, settings.spoken_share, settings.variants)
+        self.rolesets = if_present(corpus / "rolesets.json")
+        linking = self.rolesets if settings.understood_subjects else None
+        self.styling = Styling(self.rules, settings.spoken_share, settings.variants, linking)
         self.extra = {
             n: path for n in settings.extra if (path := if_present(corpus / f"{n}.spacy"))
         }
@@ -67,23 +66,27 @@ class StudentPlan:
     @cached_property
     def lessons(self) -> Lessons:
         """The first parser that needs the derivations adds their steps."""
+        shared = self.text, self.styling
         return Lessons(
             self._add_derivations(self.corpus / "train.spacy"),
-            self._add_halves("derivations", derive_labels),
+            [
+                self.add(f"labels{i}.derivations", derive_labels, self.learnt[i::2], *shared)
+                for i in (0, 1)  # which can be made side by side
+            ],
             {name: self._add_derivations(path) for name, path in self.extra.items()},
         )
 
     def add_parser(
-        self, name: str, settings: StudentSettings, vectors: Path | None, threads: int = 1
+        self,
+        name: str,
+        settings: StudentSettings,
+        vectors: Path | None,
+        stages: tuple[str, ...],
+        threads: int = 1,
     ) -> Path:
-        arguments = (
-            self.lessons,
-            self.corpus / "dev.spacy",
-            settings,
-            self.lang,
-            self.rules,
-            vectors,
-        )
+        """The pipeline that it makes also has the components of those later `stages`."""
+        syllabus, dev = Syllabus(stages, self.rules, self.rolesets), self.corpus / "dev.spacy"
+        arguments = self.lessons, dev, settings, self.lang, syllabus, vectors
         return self.add(name, train_student, *arguments, threads=threads) / "model-last"
 
     def add_later_corpus(self, kept: int) -> Path:
@@ -91,24 +94,14 @@ class StudentPlan:
         train, extra = self.corpus / "train.spacy", list(self.extra.values())
         return self.add(JOINED, join_held_out, train, kept, extra, self.held_out, self.text)
 
-    def add_blocks(self, parser: Path) -> list[Path]:
-        """The rest of the labelled text, as that parser parses it."""
-        return self._add_halves("blocks", write_labelled, parser)
-
     def _add_derivations(self, treebank: Path) -> Path:
-        arguments = treebank, self.rules, self.settings.spoken_share
-        return self.add(f"{treebank.stem}.derivations", derive_treebank, *arguments)
-
-    def _add_halves(self, suffix: str, make: Callable[..., None], *more: Path) -> list[Path]:
-        """Two, which can be made side by side."""
-        shared = self.text, self.styling, *more
-        return [self.add(f"labels{i}.{suffix}", make, self.learnt[i::2], *shared) for i in (0, 1)]
+        return self.add(f"{treebank.stem}.derivations", derive_treebank, treebank, self.styling)
 
 
-def derive_treebank(corpus: Path, rules: str | Path, spoken_share: float, output: Path) -> None:
+def derive_treebank(corpus: Path, styling: Styling, output: Path) -> None:
     """Every sentence as written and, in a second folder, as spoken."""
-    sentences, head_rules = read_sentences(corpus), HeadRules.load(rules)
-    spoken = (as_spoken(s, head_rules.punctuation) for s in sentences if spoken_share)
+    sentences, head_rules = styling.completed(read_sentences(corpus)), HeadRules.load(styling.rules)
+    spoken = (as_spoken(s, head_rules.punctuation) for s in sentences if styling.spoken_share)
     for name, style, versions in ("written", WRITTEN, sentences), ("spoken", SPOKEN, spoken):
         (output / name).mkdir(parents=True)
         write_shard(output / name / "0", ((s, style) for s in versions if s), head_rules)
@@ -126,7 +119,7 @@ def train_student(
     dev: Path,
     settings: StudentSettings,
     lang: str,
-    rules: str | Path,
+    syllabus: Syllabus,
     vectors: Path | None,
     output: Path,
     threads: int,
@@ -137,27 +130,30 @@ def train_student(
         parser: Any = nlp.add_pipe("pltag_parser", config={"model": settings.model})
     except ValueError as error:
         raise InputError(f"the student's model does not suit the parser: {error}") from None
-    student = Student(_stocks(lessons, settings), settings, parser.sizes, vectors)
+    student = Student(_stocks(lessons, settings), settings, parser.sizes, vectors, syllabus)
+
+    def take_weights() -> None:
+        parser.take_trainer(student.trainer, HeadRules.load(syllabus.rules), settings.spoken_share)
+        for name, state in student.heads.states(parser.network).items():
+            component: Any = nlp.get_pipe(name) if name in nlp.pipe_names else nlp.add_pipe(name)
+            component.restore(state)
+            component.has_weights = True
 
     def report(step: int) -> None:
-        parser.take_trainer(student.trainer, HeadRules.load(rules), settings.spoken_share)
-        score = bracket_f1(nlp, sentences)
-        click.echo(f"\nstep {step:,}, on dev: brackets {100 * score:.2f}", err=True)
+        take_weights()
+        found = ", ".join(f"{key} {100 * x:.2f}" for key, x in headline(nlp, sentences).items())
+        click.echo(f"\nstep {step:,}, on dev: {found}", err=True)
 
+    run = _run_name(lessons, (settings, syllabus, vectors))
     # Beside the output, which the scheduler clears.
-    checkpoint = output.with_name(f".{output.name}.{_run_name(lessons, settings, vectors)}.npz")
+    checkpoint = output.with_name(f".{output.name}.{run}.npz")
     gc.freeze()  # or each full collection walks the grammar and the lexicon
     student.train(checkpoint, threads, report)
-    parser.take_trainer(student.trainer, HeadRules.load(rules), settings.spoken_share)
+    take_weights()
     output.mkdir()
     nlp.to_disk(output / "model-last")
     for path in output.parent.glob(f".{output.name}.*.npz"):
         path.unlink()
-
-
-def bracket_f1(nlp: Language, sentences: Sequence[Sentence]) -> float:
-    parses = (store.analyses(nlp(store.one_sentence(nlp.vocab, s.words)))[0] for s in sentences)
-    return total(map(bracket_counts, sentences, parses)).f1
 
 
 def _stocks(lessons: Lessons, settings: StudentSettings) -> list[Stock]:
@@ -183,9 +179,9 @@ def _stocks(lessons: Lessons, settings: StudentSettings) -> list[Stock]:
     return stocks
 
 
-def _run_name(lessons: Lessons, settings: StudentSettings, vectors: Path | None) -> str:
+def _run_name(lessons: Lessons, settings: tuple[Any, ...]) -> str:
     """A checkpoint serves only the run with the same settings and derivations."""
-    digest = hashlib.sha256(repr((settings, vectors)).encode())
+    digest = hashlib.sha256(repr(settings).encode())
     for folder in (lessons.gold, *lessons.labelled, *lessons.extra.values()):
         for path in sorted(folder.rglob("*.index")):
             digest.update(path.read_bytes())

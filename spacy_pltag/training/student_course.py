@@ -13,16 +13,18 @@ from tqdm import tqdm
 
 from ..errors import ModelError
 from ..grammar.extraction import Use
-from ..parser.model.batches import Batch
+from ..parser.model.batches import WRITTEN, Batch
+from ..parser.model.layout import CHOICES
 from ..parser.model.network import Losses
-from ..parser.model.trainer import WRITTEN, Counts, Trainer
-from ..scoring.optimiser import Optimiser
+from ..parser.model.trainer import Counts, Trainer
+from ..scoring.optimiser import SPARSE, Optimiser
 from ..scoring.tape import Floats
 from ..storage import atomic_path
+from .jobs import Syllabus, add_jobs
 from .sampling import Sampler, Stock
 
 CHECKPOINT_SECONDS = 300
-REPORT_STEPS = 2500  # a report takes as long as 30 steps, and idles the second core
+REPORT_STEPS = 1500  # a report takes as long as 10 steps, and idles the second core
 _HALVES = 2  # of a step, whatever the number of threads, so that the sums are the same
 _WARM_UP = 0.02  # of the steps
 _REVIVAL = 8e-4  # without it, a third of the units that score a step die early on
@@ -33,23 +35,29 @@ _WORDS_PER_USE = 2_000_000  # a model-labelled action must be seen once more tha
 class StudentSettings:
     """What a recipe's [student] section may say. docs/guides/teacher.md describes each."""
 
-    steps: int = 20_000
-    words: int = 2400
-    rate: float = 0.004
+    steps: int = 9000
+    words: int = 4800
+    rate: float = 0.003
     dropout: float = 0.1
-    weight_decay: float = 0.03
+    weight_decay: float = 0.1
     seed: int = 0
     vocabulary: int = 60_000
     word_classes: int = 150
     spoken_share: float = 0.1
     variants: bool = False
+    understood_subjects: bool = False
     gold_share: float = 0.15
     extra: dict[str, float] = field(default_factory=dict)
     finish: float = 0.08
     finish_gold_share: float = 0.5
     held_out: int = 300_000
     model: dict[str, int] = field(
-        default_factory=lambda: {"phrase_width": 128, "backward_width": 192}
+        default_factory=lambda: {
+            "phrase_width": 128,
+            "backward_width": 256,
+            "backward_depth": 2,
+            "open_phrases": True,
+        }
     )
 
 
@@ -60,6 +68,7 @@ class Student:
         settings: StudentSettings,
         sizes: tuple[int, ...],
         vectors: Path | None,
+        syllabus: Syllabus,
     ):
         inventories = settings.word_classes, settings.vocabulary
         self.trainer = Trainer.start(_counts(stocks), sizes, vectors, settings.seed, *inventories)
@@ -69,7 +78,9 @@ class Student:
         finish = round(_HALVES * settings.steps * (1 - settings.finish))
         self.settings, self.parameters = settings, self.trainer.parameters
         self.sampler = Sampler(stocks, max(settings.words // _HALVES, 1), finish, settings.seed)
-        self.optimiser = Optimiser(self.parameters, settings.weight_decay)
+        self.heads = add_jobs(self.trainer, stocks, self.sampler, syllabus, vectors)
+        rotated = [name for name, rows in self.parameters.items() if _is_layer(name, rows)]
+        self.optimiser = Optimiser(self.parameters, settings.weight_decay, rotated)
         self.gradients = self.trainer.gradients, self.trainer.no_gradients()
 
     def train(self, checkpoint: Path, threads: int, report: Callable[[int], None]) -> None:
@@ -116,7 +127,8 @@ class Student:
         return self.trainer.add_gradients(batch, self.settings.dropout, random, _REVIVAL, gradients)
 
     def _state(self) -> dict[str, Floats]:
-        parts = self.parameters, self.optimiser.means, self.optimiser.squares
+        own = self.optimiser
+        parts = self.parameters, own.means, own.squares, own.bases, own.products
         return {
             f"{name}.{i}": array for i, part in enumerate(parts) for name, array in part.items()
         }
@@ -134,6 +146,12 @@ class Student:
             raise ModelError(cause) from None
 
 
+def _is_layer(name: str, rows: Floats) -> bool:
+    """Whether a parameter is multiplied with its inputs whole, and not looked up by the row."""
+    is_table = name in CHOICES or name.endswith(("symbols", "lengths", *SPARSE))
+    return rows.ndim == 2 and rows.size > 0 and not is_table
+
+
 def _counts(stocks: Sequence[Stock]) -> Counts:
     """A rare action is kept only if the treebank has it; sentences that need another go."""
     shards = [shard for stock in stocks for shard in stock.shards]
@@ -149,5 +167,6 @@ def _counts(stocks: Sequence[Stock]) -> Counts:
         shard.keep_sentences_with(common)
         counts.uses.update(shard.count_uses())
         counts.templates.update(shard.count_templates())
-        counts.forms.update(shard.count_forms(WRITTEN))
+        for form, count in shard.count_forms(shard.has_trees & (shard.styles == WRITTEN)).items():
+            counts.forms[form[:2]] += count
     return counts

@@ -1,6 +1,7 @@
 """The forms in which a student sees labelled text: as written, as spoken, and as other variants."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
@@ -8,8 +9,11 @@ from typing import NamedTuple
 from ..formats.documents.document import TURN
 from ..grammar.heads import HeadRules
 from ..grammar.spoken import as_spoken
-from ..parser.model.trainer import SPOKEN, WRITTEN
+from ..parser.model.batches import SPOKEN, UNWARNED, WRITTEN
+from ..roles.control import with_understood_subjects
+from ..roles.rolesets import Rolesets
 from ..sentences import Sentence
+from ..silver.antecedents import with_antecedents
 from ..silver.labels import LabelledText
 from .variants.disfluency import with_correction
 from .variants.mixing import Rewording, as_typed, made_disfluent, recased, some_headline
@@ -18,6 +22,7 @@ from .variants.particles import with_particles_marked
 # Made-up disfluencies stay mostly in speech, where they cannot skew the surprisal of prose.
 _DISFLUENT = {SPOKEN: 0.3, WRITTEN: 0.005}
 _CORRECTED = 0.06  # of spoken sentences
+_FOREWARNED = 0.3  # of reworded sentences
 _SPOKEN_TURNS = 6  # a speaker's turn is so many times likelier to be seen as speech
 
 
@@ -27,12 +32,20 @@ class Styling(NamedTuple):
     rules: str | Path
     spoken_share: float
     variants: bool
+    rolesets: Path | None  # to add understood subjects with
 
     def read(self, shard: Path, text: Path) -> Iterator[tuple[Sentence, int]]:
-        labelled = LabelledText(shard.parent, text).read_shard(shard)
-        sentences = [(item.sentence, item.kind == TURN) for item in labelled]
+        labelled = list(LabelledText(shard.parent, text).read_shard(shard))
+        completed = self.completed(with_antecedents(item.sentence) for item in labelled)
+        sentences = [(sentence, item.kind == TURN) for sentence, item in zip(completed, labelled)]
         punctuation = frozenset(HeadRules.load(self.rules).punctuation)
         return styled(sentences, punctuation, self.spoken_share, self.variants, shard.name)
+
+    def completed(self, sentences: Iterable[Sentence]) -> list[Sentence]:
+        if self.rolesets is None:
+            return list(sentences)
+        known = Rolesets.load(self.rolesets)
+        return [replace(s, frames=with_understood_subjects(s, known)) for s in sentences]
 
 
 def styled(
@@ -52,7 +65,8 @@ def styled(
             sentence = with_particles_marked(sentence)
             if headline := some_headline(sentence, random):
                 yield headline, WRITTEN
-            yield from ((other, WRITTEN) for other in rewording.written(sentence, random))
+            for other in rewording.written(sentence, random):
+                yield other, WRITTEN if random.random() < _FOREWARNED else UNWARNED
             for said in rewording.spoken(sentence, random) if spoken_share else ():
                 yield as_spoken(said, punctuation) or said, SPOKEN
             if is_spoken and random.random() < _CORRECTED:

@@ -96,6 +96,10 @@ KINDS = {
         role("enter your user id", "enter", "ARG1", "your user id"),
         lemma("i think its broken", "its", "be"),
         role("id prefer the early train", "prefer", "ARG1", "the early train"),
+        role("Id love a coffee", "love", "ARG0", "I"),
+        lemma("Its a long way", "s", "be"),
+        lemma("Choose an id like abc123.", "id", "id"),
+        lemma("It missed its so-called target.", "its", "its"),
     ],
     "line-end hyphen": [
         sense("The board re-\njected the offer.", "reject"),
@@ -170,13 +174,7 @@ def meets(nlp, text, expected):
     )
 
 
-def kinds(names, failing):
-    marks = {kind: [pytest.mark.xfail(reason=why, strict=True)] for kind, why in failing.items()}
-    return [pytest.param(kind, marks=marks.get(kind, [])) for kind in names]
-
-
 OUR_OWN = ("stop within a word", "word like an abbreviation")
-AMBIGUOUS = {"missing apostrophe": 'only a later word shows that "its" is two, so it stays one'}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -185,12 +183,13 @@ def test_nine_in_ten_of_each_kind(nlp, kind):
     assert len(wrong) <= len(KINDS[kind]) // 10, wrong
 
 
-@pytest.mark.parametrize("kind", kinds(sorted({*KINDS} - {*OUR_OWN}), AMBIGUOUS))
+@pytest.mark.parametrize("kind", sorted({*KINDS} - {*OUR_OWN}))
 def test_all_of_an_outside_list(nlp, outside_cases, kind):
     assert [text for text, expected in outside_cases(kind) if not meets(nlp, text, expected)] == []
 
 
 PIECES = ["ap-", "well-", "proved", "known", "-", "\n", "\n", " ", "\r\n", "a", "."]
+PIECES += ["its ", "id ", "user ", "like"]
 texts = st.lists(st.sampled_from(PIECES), max_size=10).map("".join)
 
 

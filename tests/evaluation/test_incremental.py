@@ -47,7 +47,6 @@ def analysis(*leaders):
         actions,
         np.array(edges, EDGE),
         np.arange(0, 8, 2, dtype="<u4"),
-        np.zeros(len(edges), np.float32),
         np.array([(0, 1, 0), (0, 1, 1)], ENDING),
         ["VP NP ", "VP PP "],
         np.array([(2 + (leaders[1] is NOUN), 0, slot, 0.9) for slot in (0, 1)], AWAITED),

@@ -82,7 +82,8 @@ def started(sample_examples, piece_vectors):
     for example in examples[::3]:
         store.update(store.stored_sentences(example.reference)[0], {"is_extra": True})
     derivations = GoldDerivations(HeadRules.load("english"), 0)
-    trainer = Trainer.start(derivations.count(examples), (2, *[32] * 7), piece_vectors, 0, 5)
+    sizes = 2, *[32] * 6, 3, True
+    trainer = Trainer.start(derivations.count(examples), sizes, piece_vectors, 0, 5)
     return trainer, derivations.number(examples, trainer.vectoriser)
 
 
@@ -104,7 +105,7 @@ def test_every_parameter_gradient_matches_finite_differences(started, monkeypatc
 
     def loss():
         tape = Tape({n: Variable(v) for n, v in trainer.parameters.items()}, 0, random)
-        losses = trainer.network.forward(tape, batch)
+        losses, _ = trainer.network.forward(tape, batch)
         return sum(v * LOSS_WEIGHTS.get(k, 1) for k, v in losses.items())
 
     random = np.random.default_rng(0)

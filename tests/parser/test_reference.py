@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -9,10 +10,8 @@ from scipy.special import expit, log_softmax, logsumexp
 
 from spacy_pltag.derivation.actions import Step, read_action, read_slot
 from spacy_pltag.parser.model.layout import (
-    HINDSIGHT,
     KEY_SCALE,
     KEY_WIDTH,
-    SECOND_LOOK_TRUST,
     SLOT_FLOOR,
     Layout,
 )
@@ -62,42 +61,55 @@ class Reference:
             self.states.append(hidden.sum(0))
             self.outputs.append(self.linear("state", self.states[-1]))
             self.outputs[-1][: layout.shared] += word[layout.encoder_inputs :][: layout.shared]
-        self.closing_trust, self.final_trust, self.tag_trust = SECOND_LOOK_TRUST
+        self.scorer = scorer
         self.phrase_labels = sorted(
             {x for a in self.grammar.actions for x in read_action(a).phrases}
         )
-        hidden, cell, final = np.zeros(layout.backward_width), 0, []
-        for state in reversed(self.states):
-            gates = self.linear("backward_word", state) + self.weights["backward_lstm0"] @ hidden
-            hidden, cell = lstm_cell(gates, cell)
-            final.append(
-                self.linear("final_forward", state) + self.linear("final_backward", hidden)
-            )
+        sides = [self.states, None]
+        for level, name in enumerate(layout.passes):
+            order = 1 if level % 2 else -1
+            hidden, cell, states = np.zeros(layout.backward_width), 0, []
+            for gates in self.of_both(name, *sides)[::order]:
+                hidden, cell = lstm_cell(gates + self.weights[f"{name}lstm0"] @ hidden, cell)
+                states.append(hidden)
+            sides[order < 0] = states[::order]
         closing = [self.linear("closing_parts", state) for state in self.states]
-        self.parts = {"closing": closing, "final": final[::-1]}
+        self.parts = {"closing": closing, "final": self.of_both("final", *sides)}
+
+    def of_both(self, name, forward, backward):
+        sums = [self.linear(f"{name}_forward", state) for state in forward]
+        rest = [self.weights[f"{name}_backward"] @ state for state in backward or ()]
+        return np.add(sums, rest or 0)
+
+    def odds(self, look, label, start, end, is_last=False, is_open=False):
+        width, places = self.layout.phrase_width, [start, start + 1, end, end + 1][: 4 - is_last]
+        inputs = sum(self.parts[look][at][i * width :][:width] for i, at in enumerate(places))
+        inputs = inputs + self.weights[f"{look}_lengths"][size(end - start)]
+        scores = self.linear(f"{look}_phrases", np.clip(inputs, 0, CEILING))
+        return scores[self.phrase_labels.index(label) + is_open * len(self.phrase_labels)]
+
+    def outlook(self, steps, look="closing"):
+        """What the phrases that were open before the last word, and took it, count for."""
+        phrases = {(node.label, node.start) for node in self.prefix(steps).fringe[1:]}
+        trust = self.scorer.open_trust if look == "closing" else self.scorer.repair_trust
+        return trust * sum(self.odds(look, *one, len(steps) - 1, is_open=True) for one in phrases)
 
     def closed(self, look, steps, step=None):
         """The log odds of the phrases that a step closes, or the end of the sentence does."""
-        fringe, end, width = self.prefix(steps).fringe, len(steps), self.layout.phrase_width
+        fringe = self.prefix(steps).fringe
         kept = len(fringe) - step.site - bool(step.action.wrap) if step else 1
-        total = 0
-        for label, start in {(node.label, node.start) for node in fringe[kept:]}:
-            places = [start, start + 1, end, end + 1][: 4 if step else 3]
-            inputs = sum(self.parts[look][at][i * width :][:width] for i, at in enumerate(places))
-            inputs = inputs + self.weights[f"{look}_lengths"][size(end - start)]
-            scores = self.linear(f"{look}_phrases", np.clip(inputs, 0, CEILING))
-            total += scores[self.phrase_labels.index(label)]
-        return total
+        phrases = {(node.label, node.start) for node in fringe[kept:]}
+        return sum(self.odds(look, *phrase, len(steps), is_last=not step) for phrase in phrases)
 
     def revision(self, steps, step):
         tags = log_softmax(self.parts["final"][len(steps) + 1][self.layout.phrase_parts :])
-        tag = self.tag_trust * tags[self.grammar.tag_ids[step.action.tag]]
-        return tag + self.final_trust * self.closed("final", steps, step)
+        tag = self.scorer.tag_trust * tags[self.grammar.tag_ids[step.action.tag]]
+        return tag + self.scorer.final_trust * self.closed("final", steps, step)
 
     def ending(self, steps):
-        score = self.classes(self.prefix(steps))[0][-1]
-        score += self.closing_trust * self.closed("closing", steps)
-        return score + self.final_trust * self.closed("final", steps)
+        score = self.classes(self.prefix(steps))[0][-1] - self.outlook(steps)
+        score += self.scorer.closing_trust * self.closed("closing", steps)
+        return score + self.scorer.final_trust * self.closed("final", steps)
 
     def lookup(self, name, rows):
         return self.weights[name][[row for row in rows if row >= 0]].sum(axis=0)
@@ -196,13 +208,13 @@ class Reference:
         evidence = self.linear("pooled", np.clip(sums, 0, CEILING).max(axis=0))
         return log_softmax(ahead[layout.classes] + evidence), log_softmax(ahead[layout.classes])
 
-    def steps(self, steps, tag, name, context, columns):
+    def steps(self, steps, tag, context):
         """The log probability of each step that the plain prefix tree accepts."""
         scores, below, prefix = {}, 0.0, self.prefix(steps)
         for height, (group, total, events) in enumerate(self.sites(prefix)):
             paid = {key: np.log(p + SLOT_FLOOR) * any(events.values()) for key, p in events.items()}
-            site, word = total[columns], context[: len(total[columns])]
-            rows = self.linear(name, np.clip((site + word)[:-KEY_WIDTH], 0, CEILING))
+            site, word = total, context[: len(total)]
+            rows = self.linear("actions", np.clip((site + word)[:-KEY_WIDTH], 0, CEILING))
             affinity = KEY_SCALE * site[-KEY_WIDTH:] @ word[-KEY_WIDTH:]
             for row in np.flatnonzero(self.grammar.sites == group):
                 step = Step(height, read_action(self.grammar.actions[row]), None)
@@ -221,23 +233,17 @@ class Reference:
         tags = now[layout.tags] - now[layout.tags].max()
         for index, tag in enumerate(self.grammar.tags):
             evidence = tags[index] + (expected - prior)[own.get(index, index)]
-            found = self.steps(steps, tag, "actions", now, slice(layout.site_width))
+            found = self.steps(steps, tag, now)
             for step, score in found.items():
-                score += self.closing_trust * self.closed("closing", steps, step)
-                yield step, evidence + score, (tags > tags[index] - TOLERANCE).sum(), tags[index]
-
-    def hindsight(self, steps, step):
-        later = self.states[len(steps) + 1 :][: HINDSIGHT + 1]
-        parts = [np.split(self.linear("later", h), HINDSIGHT + 1)[i] for i, h in enumerate(later)]
-        context, tag = sum(parts), step.action.tag
-        tags = context[self.layout.hindsight_width + KEY_WIDTH :][: self.layout.n_tags]
-        found = self.steps(steps, tag, "hindsight", context, slice(self.layout.site_width, None))
-        return found[step] + log_softmax(tags)[self.grammar.tag_ids[tag]]
+                score += self.scorer.closing_trust * self.closed("closing", steps, step)
+                change = self.outlook([*steps, step]) - self.outlook(steps)
+                rank = (tags > tags[index] - TOLERANCE).sum()
+                yield step, evidence + score + change, change, rank, tags[index]
 
 
 def searched(tiny_parser, text, beam=10, threshold=8.0):
     scorer, words = tiny_parser.get_pipe("pltag_parser").network, text.split()
-    search = Search(scorer, beam, threshold)
+    search = Search(scorer, beam, threshold, repairs=False)
     for word in words:
         search.push(word)
     return search, search.lattice(), Reference(scorer, words)
@@ -257,9 +263,9 @@ def test_each_column_holds_the_best_steps_with_their_scores(tiny_parser, text):
     for word in range(len(lattice)):
         sources = state_paths(lattice, word - 1)
         possible = {
-            (source, step): (score + more, rank, tag_score)
+            (source, step): (score + more, *rest)
             for source, (steps, score) in enumerate(sources)
-            for step, more, rank, tag_score in reference.continuations(steps)
+            for step, more, *rest in reference.continuations(steps)
         }
         edges = range(*lattice.offsets[word : word + 2])
         taken = {
@@ -273,9 +279,29 @@ def test_each_column_holds_the_best_steps_with_their_scores(tiny_parser, text):
         worst = min(possible[key][0] for key in list(taken)[:n_states])
         if n_states < search.beam and len(taken) < 3 * search.beam:
             worst = min(worst, max(possible[key][0] for key in taken) - search.threshold)
-        for key, (score, rank, tag_score) in possible.items():
-            if rank <= 4 and tag_score > -search.threshold / 2 and score > worst + 2 * TOLERANCE:
+        # Only the best steps have their open phrases judged.
+        firsts = sorted((score - change for score, change, *_ in possible.values()), reverse=True)
+        floor = max(firsts[0] - search.threshold, firsts[: 3 * search.beam][-1])
+        for key, (score, change, rank, tag_score) in possible.items():
+            is_tried = rank <= 4 and tag_score > -search.threshold / 2
+            if is_tried and min(score - worst, score - change - floor) > 2 * TOLERANCE:
                 assert key in taken
+
+
+@pytest.mark.parametrize("text", SENTENCES)
+def test_the_second_search_scores_a_tree_as_the_final_look_does(tiny_parser, text):
+    *_, reference = searched(tiny_parser, text)
+    search = Search(reference.scorer, 10, 8.0)
+    search.extend(reference.words)
+    lattice, differences = search.lattice(), []
+    for path in islice(lattice.paths(), 5):
+        steps = lattice.steps(path.edges)
+        total = reference.ending(steps)
+        for word, step in enumerate(steps):
+            total += next(x for one, x, *_ in reference.continuations(steps[:word]) if one == step)
+            total += reference.revision(steps[:word], step)
+        differences.append(total - path.score)
+    assert len(differences) > 1 and np.ptp(differences) < 3 * TOLERANCE
 
 
 @pytest.mark.parametrize("text", SENTENCES)
@@ -296,7 +322,7 @@ def test_a_slot_is_shown_when_it_is_more_likely_than_not(tiny_parser, text):
 
 
 @pytest.mark.parametrize("text", SENTENCES)
-def test_endings_hindsight_and_the_look_at_the_finished_sentence(tiny_parser, text):
+def test_endings_and_the_look_at_the_finished_sentence(tiny_parser, text):
     _, lattice, reference = searched(tiny_parser, text)
     for (steps, _), ending in zip(state_paths(lattice, len(lattice) - 1), lattice.endings):
         prefix = reference.prefix(steps)
@@ -304,8 +330,6 @@ def test_endings_hindsight_and_the_look_at_the_finished_sentence(tiny_parser, te
         assert ending["score"] == pytest.approx(reference.ending(steps), abs=TOLERANCE)
     path = lattice.best_finished().edges
     steps = lattice.steps(path)
-    expected = [reference.hindsight(steps[:word], step) for word, step in enumerate(steps)]
-    assert lattice.hindsight[path] == pytest.approx(expected, abs=TOLERANCE)
     expected = [reference.revision(steps[:word], step) for word, step in enumerate(steps)]
     assert (lattice.revised - lattice.edges["score"])[path] == pytest.approx(
         expected, abs=TOLERANCE

@@ -43,7 +43,7 @@ def test_any_words_get_valid_derivations_and_finite_measures(tiny_parser, words,
         assert replay(lattice.derivation(path.edges, words), words).words == words
         assert prefix.to_tree(closed=True).words == words
     table = search.measure_table()
-    assert np.isfinite(table).all() and (table >= 0).all() and np.isfinite(lattice.hindsight).all()
+    assert np.isfinite(table).all() and (table >= 0).all()
 
 
 def test_surprisal_is_read_off_a_distribution_that_sums_to_one(scorer):

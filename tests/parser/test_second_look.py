@@ -26,7 +26,7 @@ def scorer(tiny_parser):
     return Scorer(*(getattr(tiny_parser.get_pipe("pltag_parser").network, name) for name in PARTS))
 
 
-@pytest.mark.parametrize("trust", ["closing_trust", "final_trust", "tag_trust"])
+@pytest.mark.parametrize("trust", ["closing_trust", "final_trust", "tag_trust", "repair_trust"])
 def test_each_part_changes_the_order_of_the_finished_trees(scorer, trust):
     def order():
         lattices = [lattice_of(scorer, text.split()) for text in SENTENCES]
@@ -35,6 +35,23 @@ def test_each_part_changes_the_order_of_the_finished_trees(scorer, trust):
     before = order()
     setattr(scorer, trust, 0)
     assert order() != before
+
+
+def test_open_phrases_change_the_order_of_the_prefixes(scorer):
+    before = lattice_of(scorer, SENTENCES[0].split(), finished=False).edges["action"]
+    scorer.open_trust = 0
+    after = lattice_of(scorer, SENTENCES[0].split(), finished=False).edges["action"]
+    assert not np.array_equal(before, after)
+
+
+def test_the_second_search_finds_trees_that_the_first_has_lost(scorer):
+    def trees(repairs):
+        search = Search(scorer, 1, 12, repairs=repairs)
+        search.extend(SENTENCES[1].split())
+        lattice = search.lattice()
+        return {tuple(lattice.steps(path.edges)) for path in lattice.paths()}
+
+    assert trees(True) - trees(False)
 
 
 @pytest.mark.parametrize("text", SENTENCES)
@@ -48,7 +65,7 @@ def test_looking_at_the_finished_sentence_changes_no_prefix(scorer, text):
         part = lattice_of(scorer, words[:length], finished=False)
         assert np.array_equal(part.edges, whole.edges[: len(part.edges)])
         assert np.array_equal(part.awaited, whole.awaited[: len(part.awaited)])
-    assert np.array_equal(whole.revised, lattice_of(scorer, words).revised)
+    assert np.array_equal(whole.edges, lattice_of(scorer, words).edges)
 
 
 @pytest.mark.parametrize("trust", ["closing_trust", "final_trust"])
@@ -92,8 +109,8 @@ def test_the_labeller_and_the_reranker_follow_a_path_that_no_prefix_had(nlp, wit
 
 
 @pytest.mark.parametrize("preset", ["fast", "balanced", "accurate"])
-def test_only_the_fast_preset_drops_the_final_look(tiny_parser, monkeypatch, preset):
+def test_only_the_fast_preset_does_not_search_again(tiny_parser, monkeypatch, preset):
     monkeypatch.setattr(tiny_parser.get_pipe("pltag_parser"), "preset", preset)
     monkeypatch.setattr(tiny_parser.get_pipe("pltag_parser"), "hindsight", True)
     lattice = store.analyses(tiny_parser(SENTENCES[0]))[0].lattice
-    assert bool(len(lattice.revised)) == (preset != "fast")
+    assert bool(len(lattice.repaired)) == (preset != "fast") != bool(len(lattice.revised))

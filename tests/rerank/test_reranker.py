@@ -72,11 +72,10 @@ def test_scores_built_step_by_step_are_those_of_each_path_alone(nlp, analysis):
             lattice.actions,
             edges,
             lattice.offsets.copy(),
-            lattice.hindsight[chosen],
             lattice.endings[[both[-1]["target"][0], both[-1]["target"][1]]],
             [],
             lattice.awaited[:0],
-            lattice.revised[chosen],
+            lattice.revised[chosen] if len(lattice.revised) else edges["score"].copy(),
         )
         two.offsets[:] = range(0, len(edges) + 1, 2)
         walk = RankedWalk(reranker.walk().model, reranker.weights, 2, 1000, False)

@@ -107,3 +107,12 @@ def test_minimal_pairs_count_the_likelier_sentence(tmp_path, nlp, monkeypatch):
     (tmp_path / "order.jsonl").write_text(f'{lines[0]}\n{{"sentence_good": "Yes."}}\n')
     result = CliRunner().invoke(language_modelling.main, [str(tmp_path)])
     assert result.exit_code == 1 and "order.jsonl, line 2" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("kind", "share"), [("missing that", 0.9), ("missing comma", 0.7), ("reduced relative", 0.7)]
+)
+def test_finished_trees_repair_garden_paths(nlp, kind, share):
+    pairs = [pair for pair in garden_paths.read_pairs() if pair.kind == kind]
+    assert np.mean([garden_paths.is_repaired(nlp, pair) for pair in pairs]) >= share
+    assert np.mean([garden_paths.effects(nlp, pair)["surprisal"] for pair in pairs]) > 3

@@ -8,11 +8,14 @@ from spacy_pltag.errors import ModelError
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
 from spacy_pltag.grammar.spoken import UNSPOKEN
-from spacy_pltag.parser.model.trainer import SPOKEN
+from spacy_pltag.parser.model.batches import SPOKEN
+from spacy_pltag.scoring.kernels import byte_products
 from spacy_pltag.scoring.optimiser import Optimiser
 from spacy_pltag.training import student_course
 from spacy_pltag.training.derivation_shards import write_shard
+from spacy_pltag.training.jobs import Syllabus
 from spacy_pltag.training.sampling import ROUND, Stock
+from spacy_pltag.training.stages import KINDS
 from spacy_pltag.training.student_course import StudentSettings
 from spacy_pltag.training.styles import styled
 from spacy_pltag.words import normalise
@@ -34,9 +37,11 @@ def student(sample, tmp_path):
             Stock([tmp_path / "gold"], (0.25, 1), True, False),
             Stock([tmp_path / "labels"], (0.75, 0), False, False),
         ]
-        return student_course.Student(
-            stocks, replace(SETTINGS, **changes), (1, *[32] * 4, 0, 32, 32), None
+        sizes, syllabus = (
+            (1, *[32] * 3, 0, 32, 32, 2, True),
+            Syllabus(KINDS["all"], "english", None),
         )
+        return student_course.Student(stocks, replace(SETTINGS, **changes), sizes, None, syllabus)
 
     return make
 
@@ -81,7 +86,7 @@ def test_each_phase_sees_every_sentence_of_its_stocks_in_their_shares(student, s
 def test_hidden_units_that_never_fire_come_back(student, tmp_path, monkeypatch):
     def biases_after_training():
         made = student(weight_decay=0.0)
-        biases = made.parameters["later_bias"].reshape(-1, made.trainer.network.layout.later_width)
+        biases = made.parameters["label.parts_both_bias"].reshape(2, -1)
         biases[:, 0] = -100
         made.train(tmp_path / "none", 1, lambda step: None)
         return biases[:, 0]
@@ -123,6 +128,50 @@ def test_the_optimiser_is_adamw_and_leaves_unused_embeddings_alone():
             assert not given.any()
     assert values["dense"] == pytest.approx(expected, abs=1e-5)
     assert (values["embeddings"] == start).all(axis=1).tolist() == [True, False, False]
+
+
+def test_rotated_steps_get_further_where_inputs_are_correlated():
+    random = np.random.default_rng(0)
+    mixing = np.linalg.qr(random.normal(size=(16, 16)))[0] * np.logspace(0, -2, 16)[:, None]
+    inputs, right = (
+        (random.normal(size=(200, 16)) @ mixing).astype("f"),
+        random.normal(size=(4, 16)),
+    )
+
+    def loss_after_training(rotated):
+        values = {"layer": np.zeros((4, 16), "f")}
+        optimiser = Optimiser(values, 0, rotated)
+        for step in range(1, 101):
+            errors = inputs @ (values["layer"] - right).T
+            gradient = (errors.T @ inputs).astype("f")
+            optimiser.update("layer", gradient, 0 * gradient, 0.2 * (1 - step / 101), step)
+        return np.square(errors).sum()
+
+    assert loss_after_training(["layer"]) < loss_after_training([]) / 3
+
+
+def test_the_heads_gradients_match_finite_differences(student, monkeypatch):
+    monkeypatch.setattr(byte_products, "IS_SUPPORTED", False)
+    made, random = student(), np.random.default_rng(0)
+    trainer = made.trainer
+    batch = trainer.vectoriser.batch(made.sampler.batch(0) + made.sampler.batch(1))
+    for values in trainer.parameters.values():
+        values += random.normal(size=values.shape) * 0.1
+
+    def loss(head):
+        return trainer.add_gradients(batch, 0, random, 0, trainer.no_gradients())[head]
+
+    trainer.add_gradients(batch, 0, np.random.default_rng(0))
+    # The first round of labels chooses the symbols of the second, so their loss has jumps.
+    names = [name for name in trainer.gradients if "." in name and not name.startswith("label.")]
+    assert len({name.split(".")[0] for name in names}) == 7
+    for name in names:
+        gradient, values = trainer.gradients[name], trainer.parameters[name]
+        size, losses = np.linalg.norm(gradient), []
+        for step in 0.01, -0.02, 0.01:
+            values += step * gradient / max(size, 1e-9)
+            losses.append(loss(name.split(".")[0]))
+        assert (losses[0] - losses[1]) / 0.02 == pytest.approx(size, rel=0.05, abs=0.01), name
 
 
 def test_labelled_text_is_seen_in_styles(sample):

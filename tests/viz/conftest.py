@@ -39,7 +39,6 @@ def analysis_of(trees, frames=()):
         actions=actions,
         edges=np.array(edges, EDGE),
         offsets=np.arange(len(words) + 1, dtype="<u4") * len(trees),
-        hindsight=np.empty(0, "<f4"),
         endings=np.array([(0, True, rank) for rank in range(len(trees))], ENDING),
         slots=slots,
         awaited=np.array(awaited, AWAITED),

@@ -11,12 +11,15 @@ from ...derivation.actions import Step
 from ...grammar.extraction import Grammar
 from ...scoring.pieces import WordPieces
 from ...scoring.tape import Ints
-from .layout import HINDSIGHT
+from ...sentences import Sentence
 from .spelling import N_FEATURES
 from .supervision import Supervision
 from .transitions import POSITIONS, Transitions
 from .word_classes import Lexicon, Route
 
+# The styles of a sentence. The third is for made-up garden paths that only teach the reading of a
+# finished sentence, so that they stay surprising word by word.
+WRITTEN, SPOKEN, UNWARNED = 0, 1, 2
 # The columns of a word's row.
 _FEATURES, _PIECES = slice(N_FEATURES), slice(N_FEATURES, N_FEATURES + 2)
 _TARGETS, _ANCHOR = slice(N_FEATURES + 2, N_FEATURES + 6), N_FEATURES + 6
@@ -27,15 +30,17 @@ class Numbered(NamedTuple):
 
     words: Ints  # (words, columns): embedding rows; two pieces; tag, class, cluster, entry; anchor
     heights: Ints  # of each step's site
-    rules: Ints
+    rules: Ints  # all -1 if it has no tree
     style: int  # sentences of one style can follow each other
     is_extra: bool
+    labels: Sentence | None = None  # for the other components' heads
 
 
 @dataclass
 class Batch:
     """A row is a position in a sentence, in the encoder's order. An event is a word or an end."""
 
+    sentences: list[Numbered]  # in the order of their events
     sizes: list[int]  # how many sentences reach each position
     features: Ints  # (rows, features)
     pieces: Ints  # (rows, 2)
@@ -43,7 +48,9 @@ class Batch:
     # By event. An end has no row of its own, and borrows a first word to teach sentence breaks.
     before: Ints
     current: Ints
-    later: Ints  # (events, HINDSIGHT + 1)
+    ends: Ints  # the event that ends its sentence
+    has_tree: NDArray[np.bool_]
+    is_warned: NDArray[np.bool_]  # whether it teaches what is said word by word
     is_end: NDArray[np.bool_]
     tags: Ints
     classes: Ints
@@ -59,7 +66,7 @@ class Batch:
     # By phrase that may have more slots.
     queries: NDArray[Any]  # of `supervision.QUERY`
     query_heads: Ints
-    phrases: Ints  # (phrases, 3), in order: the first event, the event after, the label's row
+    phrases: Ints  # (phrases, 4), in order, as `Supervision.arrays` has them
 
 
 class Vectoriser:
@@ -102,11 +109,6 @@ class Vectoriser:
         current = time_starts[time + 1] + owner
         current[is_end] = time_starts[1] + _followers(np.array([s.style for s in sentences]))
 
-        delays = np.arange(HINDSIGHT + 1)
-        later_times = np.minimum(time[:, None] + 1 + delays, lengths[0])
-        later = (time_starts[later_times] + owner[:, None]) * len(delays) + delays
-        later[later_times >= lengths[owner, None]] = -1
-
         words = np.vstack([sentence.words for sentence in sentences])
         inputs = np.full((len(before), words.shape[1]), -1, np.int32)
         inputs[: len(sentences), 0] = 0  # the feature of the start
@@ -116,6 +118,9 @@ class Vectoriser:
         targets = np.tile([0, self.lexicon.n_classes - 1, -1, -1, -1], (len(before), 1))
         rules = np.concatenate([sentence.rules for sentence in sentences])
         targets[~is_end] = np.column_stack([words[:, _TARGETS], rules])
+        has_tree = np.array([s.rules[0] >= 0 for s in sentences])[owner]
+        is_warned = has_tree & np.array([s.style != UNWARNED for s in sentences])[owner]
+        targets[~is_warned, 1:] = -1
         tags, classes, clusters, entries, rules = _ints(targets.T)
 
         mirrored = np.empty(len(before), np.int32)
@@ -128,19 +133,22 @@ class Vectoriser:
         events, times = sites["event"], sites["positions"]
         rows = (time_starts[times] + owner[events, None]) * POSITIONS + np.arange(POSITIONS)
         return Batch(
+            sentences=sentences,
             sizes=sizes.tolist(),
             features=_ints(np.column_stack([inputs[:, _FEATURES], sources])),
             pieces=_ints(inputs[:, _PIECES]),
             mirrored=mirrored,
             before=_ints(before),
             current=_ints(current),
-            later=_ints(later),
+            ends=_ints(np.flatnonzero(is_end)[owner]),
+            has_tree=has_tree,
+            is_warned=is_warned,
             is_end=is_end,
             tags=tags,
             classes=classes,
             clusters=clusters,
             entries=entries,
-            gold_sites=gold_sites,
+            gold_sites=_ints(np.where(is_warned, gold_sites, -1)),
             rules=rules,
             site_starts=_ints(np.searchsorted(events, np.arange(len(before) + 1))),
             sites=sites,

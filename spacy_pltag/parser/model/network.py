@@ -4,35 +4,34 @@
 
 An encoder reads the words. Each open site of a fringe is a sum of label embeddings and of
 projections of the encoder's states. The class is predicted from all the sites, pooled, and the step
-from each; both see how likely each phrase's slots are. A second set of sites scores each step again
-in hindsight, a few words later, for the reranker. The second look asks of every span whether it is
-a phrase: as it closes, and again with a backward encoder once the sentence has ended.
+from each; both see how likely each phrase's slots are. The second look asks of every span whether
+it is a phrase: word by word, and again after the backward pass, once the sentence has ended.
 
 Shapes are in the terms of `Batch` and `Layout`.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...derivation.actions import read_action
 from ...grammar.extraction import Grammar
 from ...grammar.templates import FIRST_PLACE, NO_SLOTS
 from ...scoring import encoder
 from ...scoring.gradients import gather
+from ...scoring.losses import Choices, cross_entropy
 from ...scoring.tape import Floats, Ints, Tape, Variable, linear_layer
 from .batches import Batch, Vectoriser
 from .layout import (
-    HINDSIGHT,
     ILLEGAL,
-    KEY_WIDTH,
     N_LENGTHS,
     PHRASE_PARTS,
     SLOT_FLOOR,
     SMALL_WIDTH,
     Layout,
 )
-from .losses import Choices, cross_entropy, phrase_loss
+from .step_losses import Steps, phrase_loss
 from .transitions import FIRST_FILL, POSITIONS
 
 Losses = dict[str, float]
@@ -41,6 +40,14 @@ LOSS_WEIGHTS = dict.fromkeys(["templates", "clusters", "entries", "prior"], 0.3)
 WORD_DROPOUT = 1.0  # a word seen n times is hidden with probability 1 / (1 + n)
 _ENTRY_VECTOR_LENGTH = 2.0
 _PHRASE_ODDS = -6.0  # the log odds that any one span has any one label
+
+
+class Encoding(NamedTuple):
+    """What the other components' heads read of a batch. A row is the position before an event."""
+
+    states: Variable
+    both: Variable | None  # after the backward pass
+    phrases: NDArray[Any] | None  # the likely ones
 
 
 class Network:
@@ -63,11 +70,10 @@ class Network:
         normal: dict[str, tuple[float, int, int]] = {
             "embeddings": (0.1, len(lexicon.features), layout.embed_width),
             "projection": (0.7 / max(vector_width, 1) ** 0.5, layout.vector_width, vector_width),
-            "symbols": (0.1, transitions.n_symbols, layout.both_sites_width),
+            "symbols": (0.1, transitions.n_symbols, layout.site_width),
             "slot_symbols": (0.1, transitions.n_slot_symbols, SMALL_WIDTH),
-            "slot_inputs": (0.1, layout.both_sites_width, transitions.n_events),
+            "slot_inputs": (0.1, layout.site_width, transitions.n_events),
             "actions": (0.01, n_parts, layout.hidden_width + 1),
-            "hindsight": (0.01, n_parts, layout.hindsight_width + 1),
             "clusters": (0.01, len(lexicon.cluster_tags), SMALL_WIDTH + 1),
             "entries": (0.01, len(lexicon.entry_words) + 1, SMALL_WIDTH + 1),
             "entry_queries": (0.001, vector_width, SMALL_WIDTH),
@@ -78,19 +84,24 @@ class Network:
             "word": (layout.embed_width + layout.vector_width, layout.word_outputs),
             "state": (layout.width, layout.state_outputs),
             "since": (layout.width, SMALL_WIDTH),
-            "positions": (layout.width, POSITIONS * layout.both_sites_width),
-            "later": (layout.width, (HINDSIGHT + 1) * layout.later_width),
+            "positions": (layout.width, POSITIONS * layout.site_width),
             "pooled": (layout.hidden_width, layout.n_classes),
         }
+        n_phrases = transitions.n_phrases * (1 + layout.open_phrases)
         for look in self.looks:
-            normal[f"{look}_phrases"] = 0.01, transitions.n_phrases, layout.phrase_width + 1
+            normal[f"{look}_phrases"] = 0.01, n_phrases, layout.phrase_width + 1
             normal[f"{look}_lengths"] = 0.1, N_LENGTHS, layout.phrase_width
         if layout.phrase_width:
             linear["closing_parts"] = layout.width, layout.phrase_parts
-        if layout.backward_width:
-            linear["backward_word"] = layout.width, encoder.input_width(layout.backward_width)
-            linear["final_forward"] = layout.width, layout.phrase_parts + layout.n_tags
-            linear["final_backward"] = layout.backward_width, layout.phrase_parts + layout.n_tags
+        gates = encoder.input_width(layout.backward_width)
+        feeds = [
+            f"{name}_{'both' if level else 'forward'}" for level, name in enumerate(layout.passes)
+        ]
+        for level, name in enumerate(feeds):
+            below = layout.both_width if level > 1 else layout.width + level * layout.backward_width
+            linear[name] = below, gates
+        if feeds:
+            linear["final_both"] = layout.both_width, layout.phrase_parts + layout.n_tags
         parameters = {
             name: random.standard_normal(shape, np.float32) * np.float32(scale)
             for name, (scale, *shape) in normal.items()
@@ -99,15 +110,13 @@ class Network:
             parameters |= linear_layer(name, *shape, random)
         for look in self.looks:
             parameters[f"{look}_phrases"][:, -1] = _PHRASE_ODDS
-        if layout.backward_width:
-            bias = parameters["backward_word_bias"]
-            parameters |= encoder.initial_parameters(
-                1, layout.backward_width, bias, random, "backward_"
-            )
+        for name, feed in zip(layout.passes, feeds):
+            bias = parameters[f"{feed}_bias"]
+            parameters |= encoder.initial_parameters(1, layout.backward_width, bias, random, name)
         bias = parameters["word_bias"]
         return parameters | encoder.initial_parameters(layout.depth, layout.width, bias, random)
 
-    def forward(self, tape: Tape, batch: Batch) -> Losses:
+    def forward(self, tape: Tape, batch: Batch) -> tuple[Losses, Encoding]:
         """Every loss. `tape.backward()` then adds the gradient of their weighted sum."""
         layout, losses = self.layout, Losses()
         words = self._embed(tape, batch)  # (rows, word_outputs)
@@ -119,53 +128,52 @@ class Network:
         # What is known before each event, and what is known with its word.
         ahead = tape.gather((outputs[layout.shared :], batch.before))
         now = tape.gather((read, batch.current))
-        word_tags = np.where(batch.is_end, np.int32(-1), batch.tags)
+        word_tags = np.where(batch.has_tree & ~batch.is_end, batch.tags, np.int32(-1))
 
-        losses["tags"] = cross_entropy(now[layout.tags], word_tags)
+        losses["tags"] = cross_entropy(now[layout.tags], _warned(batch, word_tags))
         losses |= self._next_word(tape, batch, ahead[layout.next_word])
         losses["boundary"] = self._boundary(tape, batch, ahead, own[layout.shared :])
         losses["templates"], events = self._slots(tape, batch, read[layout.template], states)
-        sites = self._sites(tape, batch, states, events)  # (sites, both_sites_width)
+        sites = self._sites(tape, batch, states, events)  # (sites, site_width)
         losses |= self._classes(tape, batch, sites[layout.step], ahead)
-        scores = self._slot_scores(batch, events)
-        losses["actions"] = self._step(
-            tape, batch, "actions", sites[: layout.site_width], now, scores
-        )
+        losses["actions"] = self._step(tape, batch, sites, now, self._slot_scores(batch, events))
 
-        later = tape.linear(states, "later").in_rows_of(layout.later_width)
-        since = tape.gather((later, batch.later))  # (events, later_width)
-        old_sites = sites[layout.site_width :]
-        losses["hindsight"] = self._step(tape, batch, "hindsight", old_sites, since, scores)
-        first_tag = layout.hindsight_width + KEY_WIDTH
-        losses["later_tags"] = cross_entropy(since[first_tag:][: layout.n_tags], word_tags)
-
+        both = phrases = None
         if layout.phrase_width:
             parts = tape.linear(states, "closing_parts")
-            losses["closing_phrases"] = self._phrases(tape, batch, "closing", parts)
-        if layout.backward_width:
-            final = self._read_backwards(tape, batch, states)  # (rows, phrase_parts + n_tags)
-            losses["final_phrases"] = self._phrases(tape, batch, "final", final)
+            losses["closing_phrases"], _ = self._phrases(tape, batch, "closing", parts)
+        if layout.passes:
+            both = self._read_whole(tape, batch, states)  # (rows, both_width)
+            final = tape.linear(both, "final_both")  # (rows, phrase_parts + n_tags)
+            losses["final_phrases"], phrases = self._phrases(tape, batch, "final", final)
             tags = tape.gather((final[layout.phrase_parts :], batch.current))
             losses["final_tags"] = cross_entropy(tags, word_tags)
-        return losses
+            both = tape.gather((both, batch.before))
+        return losses, Encoding(tape.gather((states, batch.before)), both, phrases)
 
-    def _read_backwards(self, tape: Tape, batch: Batch, states: Variable) -> Variable:
-        inputs = tape.linear(tape.gather((states, batch.mirrored)), "backward_word")
-        mirrored = encoder.encode(tape, inputs, batch.sizes, 1, "backward_")
-        backward = tape.dropout(tape.gather((mirrored, batch.mirrored)))  # (rows, backward_width)
-        return tape.add(
-            tape.linear(states, "final_forward"), tape.linear(backward, "final_backward")
-        )
+    def _read_whole(self, tape: Tape, batch: Batch, states: Variable) -> Variable:
+        """Each pass reads the last one in each direction. So do the heads after them."""
+        below, sides = states, [states, states]
+        for level, name in enumerate(self.layout.passes):
+            is_backward = level % 2 == 0
+            inputs = tape.gather((below, batch.mirrored)) if is_backward else below
+            gates = tape.linear(inputs, f"{name}_{'both' if level else 'forward'}")
+            out = encoder.encode(tape, gates, batch.sizes, 1, name)
+            out = tape.gather((out, batch.mirrored)) if is_backward else out
+            sides[is_backward] = tape.dropout(out)
+            below = tape.join(*sides)
+        return below
 
-    def _phrases(self, tape: Tape, batch: Batch, look: str, parts: Variable) -> float:
+    def _phrases(self, tape: Tape, batch: Batch, look: str, parts: Variable) -> tuple[float, Any]:
         """A row of `parts` starts with a word's share before, first, last and after a span."""
-        width = self.layout.phrase_width
+        width, n_labels = self.layout.phrase_width, self.vectoriser.transitions.n_phrases
         before, first, last, after = (parts[i * width :][:width] for i in range(PHRASE_PARTS))
         current = np.where(batch.is_end, np.int32(-1), batch.current)
         openings = tape.dropout(tape.gather((before, batch.before), (first, current)), 0.4)
         closings = tape.dropout(tape.gather((last, batch.before), (after, current)), 0.4)
         weights, lengths = tape[f"{look}_phrases"], tape[f"{look}_lengths"]
-        return phrase_loss(weights, openings, closings, lengths, batch)
+        taught = batch.has_tree if look == "final" else batch.is_warned
+        return phrase_loss(weights, openings, closings, lengths, n_labels, batch, taught.view("u1"))
 
     def _embed(self, tape: Tape, batch: Batch) -> Variable:
         """Everything that depends on one word alone."""
@@ -198,7 +206,8 @@ class Network:
         hidden = tape.activate(ahead[self.layout.boundary], words, batch.current)
         breaks = np.where(batch.before < batch.sizes[0], -1, batch.is_end).astype(np.int32)
         both = np.array([0, 2], np.int32)
-        return _choices(tape, "boundary", hidden).range_loss(both, 0 * breaks, breaks)
+        choices = _choices(tape, "boundary", hidden)
+        return choices.range_loss(both, 0 * breaks, _warned(batch, breaks))
 
     def _slots(
         self, tape: Tape, batch: Batch, heads: Variable, states: Variable
@@ -237,7 +246,7 @@ class Network:
         return np.vstack([fixed, scores])[rows]
 
     def _sites(self, tape: Tape, batch: Batch, states: Variable, events: Floats) -> Variable:
-        positions = tape.linear(states, "positions").in_rows_of(self.layout.both_sites_width)
+        positions = tape.linear(states, "positions").in_rows_of(self.layout.site_width)
         return tape.gather(
             (tape["symbols"], batch.sites["symbols"]),
             (positions, batch.positions),
@@ -255,16 +264,18 @@ class Network:
         }
 
     def _step(
-        self, tape: Tape, batch: Batch, name: str, sites: Variable, words: Variable, scores: Floats
+        self, tape: Tape, batch: Batch, sites: Variable, words: Variable, scores: Floats
     ) -> float:
         """P(site, action | tag). A row of `sites` or `words` is a hidden layer's part and a key."""
-        width = sites.value.shape[1] - KEY_WIDTH
-        hidden = tape.activate(sites[:width], words[:width], batch.sites["event"])
-        choices = Choices(tape.gather((tape[name], self.action_parts)), hidden)
-        keys, queries = sites[width:], words[width : width + KEY_WIDTH]
-        return choices.step_loss(
-            keys, queries, scores, self.grammar.group_starts, self.rules, batch
-        )
+        step, key = self.layout.step, self.layout.query
+        hidden = tape.activate(sites[step], words[step], batch.sites["event"])
+        steps = Steps(tape.gather((tape["actions"], self.action_parts)), hidden)
+        starts = self.grammar.group_starts
+        return steps.loss(sites[key], words[key], scores, starts, self.rules, batch)
+
+
+def _warned(batch: Batch, targets: Ints) -> Ints:
+    return np.where(batch.is_warned, targets, np.int32(-1))
 
 
 def _choices(tape: Tape, name: str, hidden: Variable) -> Choices:

@@ -1,13 +1,13 @@
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t
 from libcpp.vector cimport vector
 
+from ...scoring.network_heads cimport Projection
 from ...scoring.kernels.matrices cimport Layer, Matrix
 from ...scoring.kernels.vectors cimport Floats, Shorts
 from ...scoring.recurrence cimport EncoderStates, SentenceEncoder
 from .transitions cimport Transitions
 
 cdef enum:
-    HINDSIGHT = 3
     KEY_WIDTH = 32
     SMALL_WIDTH = 64
 
@@ -33,7 +33,7 @@ cdef class Lexeme:
 cdef cppclass Memory:
     EncoderStates encoder
     Floats outputs  # of the `state` layer, with the word's share added
-    Shorts positions, later, phrase_parts  # of those layers
+    Shorts positions, phrase_parts  # of those layers
     Shorts slots  # its share as a phrase's head, and as the last word since
 
 
@@ -61,14 +61,18 @@ cdef class Scorer:
     cdef Shorts symbols, slot_symbols, slot_inputs
     cdef vector[float] word_biases
     cdef SentenceEncoder encoder
-    cdef Layer word, state, since, positions, later, pooled
-    cdef Matrix embeddings, vectors, steps, hindsight, clusters, entries, templates, boundary
+    cdef Layer word, state, since, positions, pooled
+    cdef Matrix embeddings, vectors, steps, clusters, entries, templates, boundary
     # The second look, if the network has it.
-    cdef SentenceEncoder backward
-    cdef Layer closing_parts, backward_word, final_forward, final_backward
+    cdef Layer closing_parts
+    cdef vector[void*] passes, pass_inputs  # a SentenceEncoder and a Projection for each
+    cdef list owned
+    cdef Projection final_parts
+    cdef readonly bint open_phrases
+    cdef readonly dict heads  # the other components', by name
     cdef PhraseWeights closing, final
-    cdef public float closing_trust, final_trust, tag_trust
-    cdef int encoder_inputs, hidden_width, site_width, both_sites_width, later_width, n_parts
+    cdef public float closing_trust, final_trust, tag_trust, open_trust, repair_trust
+    cdef int encoder_inputs, hidden_width, site_width, n_parts
     cdef int n_tags, n_classes
     cdef int widest_choice  # of a cluster within a tag, or a word within a cluster
     # Where each part of a row of `Memory.outputs` starts.
@@ -82,7 +86,7 @@ cdef class Scorer:
     cdef Lexeme _describe(self, str word, float* inputs)
     cdef void _embed(self, list lexemes, float* inputs) except *
     cdef void resize(self, Memory& memory, int positions) noexcept nogil
-    cdef void encode(self, const Continuation* sentences, int n, bint for_hindsight) noexcept nogil
+    cdef void encode(self, const Continuation* sentences, int n) noexcept nogil
     cdef void small_layer(
         self, const float* inputs, const int16_t* more, uint8_t* out
     ) noexcept nogil

@@ -4,12 +4,12 @@ cimport cython
 from libc.math cimport fabsf
 from libc.stdint cimport int8_t
 
+from ...scoring.network_heads cimport Head
 from ...scoring.kernels.matrices cimport (
     ACTIVATION_ONE, MOST_INPUTS, SIGNED_ONE, SIGNED_ZERO, SPARE_ROWS, load, load_fixed, multiply,
 )
 from ...scoring.kernels.vectors cimport Bytes, activate, add_fixed, to_bytes, to_fixed
 from ...scoring.recurrence cimport Run
-from .transitions cimport N_POSITIONS
 
 import zlib
 
@@ -17,7 +17,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...words import MAX_WORD_LENGTH, normalise
-from .layout import SECOND_LOOK_TRUST, Layout
+from .layout import OPEN_TRUST, SECOND_LOOK_TRUST, Layout, pass_names
 from .weights import as_floats
 
 cdef int CACHED_WORDS = 12000  # about 40 MB
@@ -71,11 +71,10 @@ cdef class Scorer:
         load(self.vectors, weights["vectors"])
         self.word = Layer(weights["word"], 1, SIGNED_ZERO, False)
         self.word_biases = weights["word"]["biases"].tolist()
-        self.state, self.since, self.positions, self.later = [
-            self._on_states(name) for name in ("state", "since", "positions", "later")
+        self.state, self.since, self.positions = [
+            self._on_states(name) for name in ("state", "since", "positions")
         ]
         self.pooled = Layer(weights["pooled"], ACTIVATION_ONE)
-        load(self.hindsight, weights["hindsight"], ACTIVATION_ONE)
         load(self.steps, weights["actions"], ACTIVATION_ONE)
         load(self.clusters, weights["clusters"], ACTIVATION_ONE)
         load(self.entries, weights["entries"], ACTIVATION_ONE)
@@ -88,8 +87,7 @@ cdef class Scorer:
 
         self.hidden_width = self.pooled.width
         layout = Layout(*self.sizes, self.n_tags, self.n_classes)
-        self.encoder_inputs, self.later_width = layout.encoder_inputs, layout.later_width
-        self.site_width, self.both_sites_width = layout.site_width, layout.both_sites_width
+        self.encoder_inputs, self.site_width = layout.encoder_inputs, layout.site_width
         self.template_at, self.tags_at = layout.template.start, layout.tags.start
         self.fringe_at, self.next_word_at, self.boundary_at, self.classes_at = [
             layout.shared + part.start
@@ -103,7 +101,7 @@ cdef class Scorer:
         cdef const int16_t* outputs = edge.outputs.data()
         cdef Continuation start = Continuation(&self.start, &outputs, 1)
         self.encoder.begin(self.start.encoder)
-        self.encode(&start, 1, True)
+        self.encode(&start, 1)
 
     def _on_states(self, name):
         return Layer(self.weights[name], self.encoder.one, SIGNED_ZERO)
@@ -113,20 +111,32 @@ cdef class Scorer:
         if "closing_parts" in weights:
             self.closing_parts = self._on_states("closing_parts")
             load_phrases(self.closing, weights, "closing")
-        if "backward_word" in weights:
-            self.backward = SentenceEncoder(weights, "backward_")
-            self.backward_word = self._on_states("backward_word")
-            self.final_forward = self._on_states("final_forward")
-            self.final_backward = Layer(weights["final_backward"], self.backward.one, SIGNED_ZERO)
+        self.open_phrases = self.closing.labels.rows > self.transitions.n_phrases
+        self.open_trust, self.repair_trust = OPEN_TRUST if self.open_phrases else (0, 0)
+        cdef float one = self.encoder.one  # of the latest left-to-right states
+        self.owned = []
+        for name in pass_names(sum([key.startswith("pass") and "lstm" in key for key in weights])):
+            self.owned += [Projection(weights, name, one), SentenceEncoder(weights, name)]
+            self.pass_inputs.push_back(<void*>self.owned[len(self.owned) - 2])
+            self.passes.push_back(<void*>self.owned[len(self.owned) - 1])
+            one = SIGNED_ONE if self.passes.size() > 1 else one
+        if self.owned:
+            self.final_parts = Projection(weights, "final", one)
             load_phrases(self.final, weights, "final")
+        self.heads = {
+            name: Head(
+                weights, name, one if f"{name}.parts_backward" in weights else self.encoder.one
+            )
+            for name in [key.partition(".")[0] for key in weights if key.endswith(".symbols")]
+        }
 
     @property
     def sizes(self):
         """The arguments of the architecture that these weights came from."""
         return (
-            self.encoder.depth, self.encoder.width, self.hidden_width, self.hindsight.width,
-            self.embeddings.width, self.vectors.width, self.closing.labels.width,
-            0 if self.backward is None else self.backward.width,
+            self.encoder.depth, self.encoder.width, self.hidden_width, self.embeddings.width,
+            self.vectors.width, self.closing.labels.width, self.owned[1].width if self.owned else 0,
+            max(self.passes.size(), 1), self.open_phrases,
         )
 
     cpdef Lexeme lexeme(self, str word):
@@ -201,13 +211,10 @@ cdef class Scorer:
         self.encoder.resize(memory.encoder, positions)
         memory.outputs.resize(positions * self.state.padded)
         memory.positions.resize(positions * self.positions.rows)
-        memory.later.resize(positions * self.later.rows)
         memory.phrase_parts.resize(positions * self.n_parts)
         memory.slots.resize(positions * 2 * SMALL_WIDTH)
 
-    cdef void encode(
-        self, const Continuation* sentences, int n_sentences, bint for_hindsight
-    ) noexcept nogil:
+    cdef void encode(self, const Continuation* sentences, int n_sentences) noexcept nogil:
         """Run the encoder on up to MOST_INPUTS words, and project its states for every later use.
 
         The sums are exact, so a word's results are the same whatever is encoded with it.
@@ -216,9 +223,9 @@ cdef class Scorer:
         cdef const uint8_t* states[MOST_INPUTS]
         cdef const int16_t* words[MOST_INPUTS]
         cdef float* outputs[MOST_INPUTS]
-        cdef int16_t* rows[4][MOST_INPUTS]
+        cdef int16_t* rows[3][MOST_INPUTS]
         cdef Memory* memory
-        cdef int room = self.both_sites_width, n = 0, sentence, at, i
+        cdef int n = 0, sentence, at, i
         for i in range(n_sentences):
             runs[i] = Run(&sentences[i].memory.encoder, sentences[i].words, sentences[i].n)
         self.encoder.read(runs, n_sentences)
@@ -232,17 +239,11 @@ cdef class Scorer:
                 outputs[n] = &memory.outputs[at * self.state.padded]
                 rows[0][n] = &memory.slots[(2 * at + 1) * SMALL_WIDTH]
                 rows[1][n] = &memory.positions[at * self.positions.rows]
-                rows[2][n] = &memory.later[at * self.later.rows]
-                rows[3][n] = memory.phrase_parts.data() + at * self.n_parts
+                rows[2][n] = memory.phrase_parts.data() + at * self.n_parts
                 n += 1
-        if for_hindsight:
-            self.later.apply_fixed(0, self.later.rows, states, n, rows[2])
-            self.positions.apply_fixed(0, self.positions.rows, states, n, rows[1])
-        else:
-            for i in range(N_POSITIONS):
-                self.positions.apply_fixed(i * room, i * room + self.site_width, states, n, rows[1])
+        self.positions.apply_fixed(0, self.positions.rows, states, n, rows[1])
         if self.n_parts:
-            self.closing_parts.apply_fixed(0, self.n_parts, states, n, rows[3])
+            self.closing_parts.apply_fixed(0, self.n_parts, states, n, rows[2])
         self.since.apply_fixed(0, SMALL_WIDTH, states, n, rows[0])
         self.state.apply(states, n, outputs)
         for i in range(n):

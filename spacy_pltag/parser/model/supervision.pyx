@@ -71,6 +71,10 @@ cdef class Supervision:
 
         `anchors` has each word's number as an anchor, or 0.
         """
+        if rules[0] < 0:  # no tree, but each event needs a site
+            for _ in range(len(rules) + 1):
+                self._add_event(begin[SearchNode](self.nodes).leaf, -1)
+            return True
         if not self._derive(heights, rules):
             return False
         cdef int first_event = self.taken.size(), first_query = self.query_rows.size(), word
@@ -98,13 +102,13 @@ cdef class Supervision:
         """The SITE rows, the QUERY rows, which of its sites each event takes, and the phrases.
 
         An end takes the site -1, as does a step that the search would not try. A phrase is its
-        first event, the event after it and its label's row.
+        first event, the event after it, its label's row, and the event that puts it on the fringe.
         """
         return (
             as_array(self.site_rows.data(), self.site_rows.size() * sizeof(SiteRow), SITE),
             as_array(self.query_rows.data(), self.query_rows.size() * sizeof(QueryRow), QUERY),
             as_array(self.taken.data(), self.taken.size() * sizeof(int32_t), "i4"),
-            as_array(self.phrases.data(), self.phrases.size() * 4, "i4").reshape(-1, 3),
+            as_array(self.phrases.data(), self.phrases.size() * 4, "i4").reshape(-1, 4),
         )
 
     cdef bint _derive(self, const int32_t[:] heights, const int32_t[:] rules) noexcept:
@@ -130,6 +134,7 @@ cdef class Supervision:
                 self.phrases.push_back(first_event + self.nodes[i].start)
                 self.phrases.push_back(first_event + self.nodes[i].end)
                 self.phrases.push_back(self.transitions.phrase_rows[self.nodes[i].label])
+                self.phrases.push_back(first_event + self.nodes[i].introduced)
 
     cdef void _add_event(self, int leaf, int gold_height) noexcept:
         cdef Site site

@@ -4,24 +4,23 @@
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ...grammar.extraction import Grammar, Use
 from ...grammar.templates import Template
+from ...scoring.head_training import HeadShape
 from ...scoring.pieces import WordPieces, read_vectors
 from ...scoring.tape import Floats, Tape, Variable
 from .batches import Batch, Vectoriser
-from .network import Losses, Network
+from .network import Encoding, Losses, Network
 from .scorer import Scorer
 from .weights import as_floats, export_weights, import_weights
 from .word_classes import Lexicon
-
-WRITTEN, SPOKEN = 0, 1  # the styles of a sentence
 
 
 class Counts(NamedTuple):
@@ -32,10 +31,28 @@ class Counts(NamedTuple):
     forms: Counter[tuple[str, str]]
 
 
+class Job(Protocol):
+    """Another component's heads, which are trained with the parser."""
+
+    shapes: Sequence[HeadShape]
+
+    def losses(self, tape: Tape, batch: Batch, encoding: Encoding) -> Losses: ...
+
+
 class Trainer:
     def __init__(self, network: Network, seed: int):
         self.network, self.vectoriser = network, network.vectoriser
-        self.parameters = network.initial_parameters(np.random.default_rng(seed))
+        self.jobs: list[Job] = []
+        self._random = np.random.default_rng(seed)
+        self.parameters = network.initial_parameters(self._random)
+        self.gradients = self.no_gradients()
+
+    def add_job(self, job: Job) -> None:
+        layout = self.network.layout
+        for shape in job.shapes:
+            inputs = layout.both_width if shape.reads_back else layout.width
+            self.parameters |= shape.initial_parameters(inputs, self._random)
+        self.jobs.append(job)
         self.gradients = self.no_gradients()
 
     @classmethod
@@ -57,7 +74,7 @@ class Trainer:
 
     @classmethod
     def resume(cls, scorer: Scorer) -> "Trainer":
-        """From saved weights, with their grammar and sizes."""
+        """From saved weights, with their grammar and sizes, and without the other heads."""
         vectoriser = Vectoriser(scorer.grammar, scorer.lexicon, scorer.pieces)
         trainer = cls(Network(vectoriser, scorer.sizes, as_floats(scorer.weights["vectors"])), 0)
         import_weights(trainer.parameters, scorer.weights)
@@ -78,7 +95,9 @@ class Trainer:
         gradients = gradients or self.gradients
         variables = {name: Variable(v, gradients[name]) for name, v in self.parameters.items()}
         tape = Tape(variables, dropout, random, revival)
-        losses = self.network.forward(tape, batch)
+        losses, encoding = self.network.forward(tape, batch)
+        for job in self.jobs:
+            losses |= job.losses(tape, batch, encoding)
         tape.backward()
         return losses
 

@@ -21,16 +21,16 @@ from ...sentences import Sentence
 from ...trees import Tree
 from ...words import normalise
 from ..search import Search
-from .batches import Numbered, Vectoriser
+from .batches import SPOKEN, WRITTEN, Numbered, Vectoriser
 from .scorer import Scorer
-from .trainer import SPOKEN, WRITTEN, Trainer
+from .trainer import Trainer
 
 # Tuned on Natural Stories and CRAFT's dev files, against the cost on EWT's dev.
 RATE, DROPOUT, EPOCHS, BATCH = 2e-3, 0.1, 5, 48
 SHARE = 0.55  # of the way from the old weights to the new
 MOST_SEEN = 12_000  # sentences in all epochs, unless one epoch has more
 # The word vectors, and outputs whose rare rows a few sentences would only push down.
-FROZEN = {"projection", "entries", "entry_queries", "clusters", "actions", "hindsight", "boundary"}
+FROZEN = {"projection", "entries", "entry_queries", "clusters", "actions", "boundary"}
 _MOST_EDITS, _LONGEST_MADE_UP = 4, 80
 
 

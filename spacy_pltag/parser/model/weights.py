@@ -22,36 +22,44 @@ def export_weights(parameters: Mapping[str, Floats], network: "Network") -> Weig
     """Each matrix as integer `values`, a `scales` entry for each row, and `biases`."""
     weights = {}
     for name, rows in parameters.items():
-        if name in ("actions", "hindsight"):
+        bias = parameters.get(f"{name}_bias")
+        if name == "actions":
             parts, rows = rows, np.zeros((len(network.action_parts), rows.shape[1]), "f")
             gather(parts, network.action_parts, rows)
         elif name == "entries":
             rows = rows.copy()
             rows[:, :-1] += network.entry_vectors @ parameters["entry_queries"]
-        if name in CHOICES:
+        if name in CHOICES or name.endswith(".options"):
             weights[name] = quantise(rows[:, :-1], rows[:, -1])
         elif name == "projection":
             weights["vectors"] = quantise(network.vectors @ rows.T, levels=_LOOKUP_LEVELS)
-        elif name == "embeddings":
+        elif name.endswith(("embeddings", ".symbols")):
             weights[name] = quantise(rows, levels=_LOOKUP_LEVELS)
+        elif name.endswith("_both"):
+            forward, backward = np.hsplit(rows, [-network.layout.backward_width])
+            weights[name.replace("_both", "_forward")] = quantise(forward, bias)
+            weights[name.replace("_both", "_backward")] = quantise(backward)
         elif name != "entry_queries" and not name.endswith("_bias"):
-            weights[name] = quantise(rows, parameters.get(f"{name}_bias"))
+            weights[name] = quantise(rows, bias)
     return weights
 
 
 def import_weights(parameters: Mapping[str, Floats], weights: Weights) -> None:
     """Overwrite parameters with saved weights. The frozen vectors must be the saved ones."""
     for name, rows in parameters.items():
+        own = name.removesuffix("_bias")
+        sides = ("_forward", "_backward") if own.endswith("_both") else ("",)
+        parts = [weights.get(own.replace("_both", side), {}) for side in sides]
         if name == "projection":
             saved = np.eye(len(rows), dtype="f")
         elif name == "entry_queries":
             saved = rows[:0]  # `entries` has them in it
-        elif name.endswith("_bias"):
-            saved = weights[name.removesuffix("_bias")]["biases"]
+        elif name != own:
+            saved = np.sum([part["biases"] for part in parts if len(part["biases"])], axis=0)
         elif name in CHOICES:
             saved = np.column_stack([as_floats(weights[name]), weights[name]["biases"]])
         else:
-            saved = as_floats(weights[name])
+            saved = np.hstack(list(map(as_floats, parts)))
         rows[: len(saved)], rows[len(saved) :] = saved, 0  # an action's own part takes it all
 
 

@@ -23,16 +23,17 @@ networks: "WeakSet[Scorer]" = WeakSet()
 def search_entries(search: Search, measures: bytes) -> dict[str, Any]:
     """A search's measures, and what a record needs for it to be run again."""
     networks.add(search.scorer)
-    settings = [search.scorer.name, search.beam, search.threshold, search.looks_again]
+    settings = [search.scorer.name, search.beam, search.threshold]
+    settings += search.looks_again, search.repairs
     return {"measures": measures, "search": settings}
 
 
-def search_again(settings: Sequence[Any] | None, for_reranker: bool = False) -> Search | None:
+def search_again(settings: Sequence[Any] | None) -> Search | None:
     """None if this process lacks the network."""
     scorer = settings and next((one for one in list(networks) if one.name == settings[0]), None)
     if not (settings and scorer):
         return None
-    return Search(scorer, *settings[1:3], for_reranker, for_reranker and settings[-1])
+    return Search(scorer, *settings[1:])
 
 
 class PredictorTable:

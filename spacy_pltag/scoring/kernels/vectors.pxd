@@ -22,6 +22,7 @@ cdef extern from "spacy_pltag/scoring/kernels/vectors.h" nogil:
     void sum_rows(const int16_t** rows, int n, int16_t* out, int width)
     void activate(const int16_t* a, const int16_t* b, uint8_t* out, int width)
     void keep_larger(uint8_t* x, const uint8_t* y, int width)
+    float sigmoid(float x)
     float dot_fixed(const int16_t* a, const int16_t* b, int n)
     float largest(const float* x, int n)
     float exponentiate(const float* x, float shift, float* out, int n)

@@ -9,8 +9,10 @@ cdef class Examples:
     cdef vector[uint32_t] keys
     cdef vector[int64_t] offsets
     cdef vector[int] labels
+    cdef vector[float] priors  # if the network has scores for them: each example's, for each label
 
     cdef void add(self, Features& features, int label) except *
+    cdef void add_priors(self, const float* scores, int n) except *
 
 
 cdef struct History:

@@ -32,8 +32,12 @@ cdef class Examples:
         self.offsets.push_back(self.keys.size())
         self.labels.push_back(label)
 
-    def append(self, bytes keys, int label):
+    cdef void add_priors(self, const float* scores, int n) except *:
+        self.priors.insert(self.priors.end(), scores, scores + n)
+
+    def append(self, bytes keys, int label, vector[float] priors=()):
         """One whose keys are packed as uint32s."""
+        self.add_priors(priors.data(), priors.size())
         cdef const uint32_t* first = <const uint32_t*><const char*>keys
         self.keys.insert(self.keys.end(), first, first + len(keys) // sizeof(uint32_t))
         self.offsets.push_back(self.keys.size())
@@ -84,6 +88,8 @@ cdef class Learner(WeightTable):
                 keys = examples.keys.data() + examples.offsets[i]
                 n = examples.offsets[i + 1] - examples.offsets[i]
                 self.score(keys, n, scores.data())
+                for label in range(self.n_labels if examples.priors.size() else 0):
+                    scores[label] += examples.priors.at(i * self.n_labels + label)
                 if self.n_labels == 1:
                     self.push(keys, n, 0, examples.labels[i] - 1 / (1 + expf(-scores[0])))
                 else:

@@ -22,6 +22,12 @@ cdef class WeightTable:
     cdef float total(self, const uint32_t* keys, int n) noexcept nogil
 
 
+cdef inline bint wants(WeightTable table, Features& features) noexcept nogil:
+    """Whether features are worth working out for this table. They are cleared."""
+    features.clear()
+    return table.rows.size()
+
+
 cdef inline float weigh(WeightTable table, Features& features) noexcept nogil:
     return table.total(features.keys.data(), features.keys.size())
 
@@ -39,4 +45,5 @@ cdef inline int best_of(const float* scores, int n) noexcept nogil:
 
 
 cpdef uint64_t hash_text(str text)
+cdef void log_odds(vector[float]& scores) noexcept nogil
 cdef void softmax(float* scores, int n) noexcept nogil

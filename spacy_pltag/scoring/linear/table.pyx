@@ -1,6 +1,6 @@
 """A read-only table from feature keys to weights, safe to share between threads."""
 
-from libc.math cimport expf
+from libc.math cimport expf, logf
 from libc.string cimport memcpy
 
 import numpy as np
@@ -17,6 +17,14 @@ cpdef uint64_t hash_text(str text):
     return value
 
 
+cdef void log_odds(vector[float]& scores) noexcept nogil:
+    """Of each option against all the others."""
+    cdef size_t i
+    softmax(scores.data(), scores.size())
+    for i in range(scores.size()):
+        scores[i] = logf((scores[i] + 1e-6) / (1 - scores[i] + 1e-6))
+
+
 cdef void softmax(float* scores, int n) noexcept nogil:
     cdef float best = scores[0], total = 0
     cdef int i
@@ -27,6 +35,11 @@ cdef void softmax(float* scores, int n) noexcept nogil:
         total += scores[i]
     for i in range(n):
         scores[i] /= total
+
+
+def empty_table(int n_labels):
+    """For scores that are the network's alone."""
+    return WeightTable([], [], [], [], [0] * n_labels)
 
 
 cdef class WeightTable:

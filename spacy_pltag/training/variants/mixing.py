@@ -11,6 +11,7 @@ from .headlines import as_headline
 from .particles import with_particle_shifted
 from .reductions import (
     as_participle,
+    as_passive,
     with_reduced_relative,
     without_comma,
     without_that,
@@ -26,7 +27,7 @@ TYPED = {without_apostrophes: 0.04, in_british_spelling: 0.15}
 TYPED |= {with_emoji: 0.004, with_footnote: 0.006}
 # ...and these, which fit few, as well as it.
 REWORDED = {without_that: 0.25, without_comma: 0.7, without_who_was: 1, with_particle_shifted: 0.5}
-REDUCED, ELABORATED = 0.3, 0.6
+REDUCED, ELABORATED = 0.7, 0.6
 
 
 def vary(sentence: Sentence, others: Sequence[Sentence], random: Random) -> Sentence:
@@ -49,10 +50,12 @@ class Rewording:
     """Harder sentences that are good English too. `others` lend clauses to them."""
 
     def __init__(self, others: Sequence[Sentence]):
-        self.requests, self.conditions, self.participles = (
+        self.requests, self.conditions, self.participles, passives = (
             list(filter(None, map(part, others)))
-            for part in (as_request, as_condition, as_participle)
+            for part in (as_request, as_condition, as_participle, as_passive)
         )
+        # Few verbs take two objects, so those are lent more often.
+        self.participles += passives + 5 * [p for p in passives if "obj" in (p.deps or ())]
 
     def written(self, sentence: Sentence, random: Random) -> list[Sentence]:
         found = [f(sentence, random) for f, share in REWORDED.items() if random.random() < share]

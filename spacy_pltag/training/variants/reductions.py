@@ -1,6 +1,7 @@
 """Garden paths made from ordinary sentences, by dropping the words that would have warned."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from random import Random
 
 from ...frames import Argument
@@ -9,6 +10,9 @@ from ...sentences import Sentence
 from ...trees import Tree
 
 _Placed = tuple[Tree, int, int]
+_PASSIVE = "Tense=Past|VerbForm=Part|Voice=Pass"
+_OBJECTLESS = 0.4  # of the clauses that lose their comma, those that may lose an object too
+_LIKE_PARTICIPLES = ("ed", "aid", "ent", "eld", "ept", "old", "ught")  # endings of past tenses
 
 
 def without_that(sentence: Sentence, random: Random) -> Sentence | None:
@@ -32,7 +36,8 @@ def without_comma(sentence: Sentence, random: Random) -> Sentence | None:
         for phrase, first, last in clause.spans():
             verb, *rest = _labels(phrase) or [""]
             is_verb = verb[:2] == "VB" and (sentence.lemmas or tags)[start + first] != "be"
-            if start + last == end and is_verb and set(rest) <= {"PP", "ADVP"}:
+            dropped = {"PP", "ADVP", "NP"} if random.random() < _OBJECTLESS else {"PP", "ADVP"}
+            if start + last == end and is_verb and set(rest) <= dropped:
                 return _without(sentence, start + first + 1, end + 1)
         return _without(sentence, end, end + 1) if random.random() < 0.1 else None
     return None
@@ -77,13 +82,36 @@ def as_participle(sentence: Sentence) -> Sentence | None:
     return None
 
 
+def as_passive(sentence: Sentence) -> Sentence | None:
+    """The same from an active verb: "sent the girl a card" gives "sent a card"."""
+    for (verb, start, _), (noun, _, after) in _neighbours(sentence, "VP"):
+        is_alike = verb.label == "VBD" and sentence.words[start].endswith(_LIKE_PARTICIPLES)
+        is_object = noun.label == "NP" and (sentence.lemmas or sentence.words)[start] != "be"
+        if not (is_alike and is_object and (rest := _without(sentence, start + 1, after))):
+            continue
+        assert rest.tree is not None
+        phrase = next(
+            n for n, at, _ in rest.tree.spans() if at == start and _labels(n)[:1] == ["VBD"]
+        )
+        if _labels(phrase)[1:] not in (["NP"], ["PP"]) or len(phrase.words) > 7:
+            continue
+        phrase.children[0].label = "VBN"
+        found = excerpt(rest, phrase, start)
+        roles = {a.role for frame in found.frames or () if not frame.predicate for a in frame.args}
+        is_whole = found.deps and found.morphs and (found.heads or [0]).count(-1) == 1
+        if is_whole and (_labels(phrase)[1] == "PP") != ("ARG1" in roles):
+            deps, morphs = ["acl", *(found.deps or ())[1:]], [_PASSIVE, *(found.morphs or ())[1:]]
+            return replace(found, tags=phrase.tags, deps=deps, morphs=morphs)
+    return None
+
+
 def with_reduced_relative(
     sentence: Sentence, participles: Sequence[Sentence], random: Random
 ) -> Sentence | None:
     """Few subjects have "who was" to drop, so other sentences lend them what would be left."""
     tags, heads = sentence.tags or (), sentence.heads or ()
     size = next((i for i, tag in enumerate(tags) if tag[:2] not in ("DT", "JJ", "NN")), 0)
-    is_statement = size > 1 and tags[size - 1] in ("NN", "NNS") and tags[size] == "VBD"
+    is_statement = size > 1 and tags[size - 1] in ("NN", "NNS") and tags[size] in ("VBD", "MD")
     if not (is_statement and heads and participles and sentence.tree):
         return None
     participle = random.choice(participles)

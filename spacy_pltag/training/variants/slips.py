@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from random import Random
 
-from ...components.tokenizer import FUSED_WORDS
+from ...components.tokenizer import FUSED_WORDS, SPLIT_BEFORE
 from ...english.orthography import american
 from ...grammar.editing import inserting, keeping, lone_word, respelt
 from ...sentences import Sentence
@@ -27,7 +27,8 @@ def without_apostrophes(sentence: Sentence, random: Random) -> Sentence | None:
             continue
         bare = plain(words[i]).replace("'", "")
         lost = i - 1 if tags[i - 1] == "PRP" and tags[i] != "POS" else i
-        if f"{words[i - 1]}|{bare}".lower() in FUSED_WORDS:
+        fused = f"{words[i - 1]}|{bare}".lower()
+        if fused in FUSED_WORDS and (fused not in SPLIT_BEFORE or random.random() < 0.7):
             words[i] = bare
         elif lost not in heads and (lost < i or tags[i] in ("POS", "PRP")):
             words[i - 1] = words[i] = words[i - 1] + bare

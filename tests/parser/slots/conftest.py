@@ -62,7 +62,7 @@ def toy():
     chance, nlp = random.Random(0), spacy.blank("en")
     golds = [sentence_to_doc(nlp.vocab, generated(chance)) for _ in range(600)]
     examples = [Example(unannotated(gold), gold) for gold in golds]
-    widths = ["width", "hidden_width", "hindsight_width", "embed_width", "vector_width"]
+    widths = ["width", "hidden_width", "embed_width", "vector_width"]
     parser = nlp.add_pipe("pltag_parser", config={"model": dict.fromkeys(widths, 32)})
     parser.initialize(lambda: examples, word_classes=8)
     optimizer = Adam(0.01)

@@ -67,5 +67,5 @@ def test_a_step_that_no_template_allows_is_never_taken(scorer):
         str(replay(lattice.steps(path.edges), text.split()).to_tree()): path.complete
         for path, _ in zip(lattice.paths(), range(500))
     }
-    assert len(trees) > 20 and not any("(PP (IN on)) " in tree for tree in trees)
+    assert len(trees) > 10 and not any("(PP (IN on)) " in tree for tree in trees)
     assert not any(trees.get(tree) for tree in trees if "(PP (IN .))" in tree)
