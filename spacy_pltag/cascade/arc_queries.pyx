@@ -4,7 +4,6 @@ An arc scores the product of its child's first part with the sum of its head's s
 for their distance. A symbol is known by its place, so reordering one means a new model format.
 """
 
-from libc.math cimport fabsf
 from libc.stdint cimport int16_t, int32_t
 from libcpp.vector cimport vector
 
@@ -105,14 +104,14 @@ def arc_loss(parts, distances, const int32_t[:] ends, const int32_t[:] gold):
                     continue
                 loss += to_probabilities(scores, gold[first + child + 1])
                 scores[gold[first + child + 1]] -= 1
+                # However small: unless they sum to 0, all of a word's scores drift up together.
                 for head in range(ROOT, n):
                     error, key = SCALE * scores[head + 1], 2 * (first + head + 1) + 1
-                    if fabsf(error) > 1e-4:
-                        step = distance_row(head, child)
-                        add_scaled(&d_rows[query, 0], error, &rows[key, 0], width)
-                        add_scaled(&d_rows[query, 0], error, &steps[step, 0], width)
-                        add_scaled(&d_rows[key, 0], error, &rows[query, 0], width)
-                        add_scaled(&d_steps[step, 0], error, &rows[query, 0], width)
+                    step = distance_row(head, child)
+                    add_scaled(&d_rows[query, 0], error, &rows[key, 0], width)
+                    add_scaled(&d_rows[query, 0], error, &steps[step, 0], width)
+                    add_scaled(&d_rows[key, 0], error, &rows[query, 0], width)
+                    add_scaled(&d_steps[step, 0], error, &rows[query, 0], width)
             best_heads(table.data(), n, heads)
             found.insert(found.end(), heads.begin(), heads.end())
             first += n + 1

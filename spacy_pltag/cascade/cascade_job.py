@@ -36,7 +36,7 @@ from .morphology import add_analysis_queries
 from .predicates import add_predicate_queries
 from .role_model import CascadeModel, Tables
 
-NULL_WEIGHT = 0.7  # tuned on dev
+NULL_WEIGHT = 1.0  # unlike hashed features, a head needs no push towards arguments
 _NO_EDGES = empty_table(1)
 
 

@@ -19,6 +19,9 @@ _RATE_STEPS = 4
 Occurrence = tuple[str, str, str | None]
 
 
+LIGHT = ".LV"  # ends the sense of a light verb
+
+
 class Option(NamedTuple):
     """A sense that a word may have."""
 
@@ -27,6 +30,11 @@ class Option(NamedTuple):
     particle: str  # the "up" of give_up.07
     roles: str  # the numbered roles, as one string
     descriptions: dict[str, str]
+
+    @property
+    def is_new(self) -> bool:
+        """Whether it was made up for a word that the frames files lack."""
+        return self.rank < 0 and not self.roles and self.sense.endswith(".01")
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..frames import Argument, Frame
@@ -14,13 +15,14 @@ from ..sentences import Sentence
 from .argument_classifier import ArgumentSpans
 from .encoding import Encoded
 from .inference import Choice, infer, infer_simply, with_referents
-from .lemma_facts import Option, PredicateLexicon
+from .lemma_facts import LIGHT, Option, PredicateLexicon
 from .predicates import predicate_probabilities, sense_probabilities
 
 SOURCE = "cascade"
 _NEGLIGIBLE = 0.05
 # Rival spans share an argument's probability, so each looks less likely than it is. Tuned on dev.
 NULL_WEIGHT = 0.45
+_USUAL_ROLES = "ARG0 ARG1"  # for a new verb, which without any would look like an auxiliary
 _SETTINGS = ("ranks_by_depth", "null_weight", "network")
 _MOSTLY_LITERAL = ("put", "get", "let", "bring")  # "put it down", in the training data
 
@@ -57,6 +59,11 @@ class CascadeModel:
     null_weight: float = NULL_WEIGHT
     network: Scorer | None = None
 
+    @cached_property
+    def _modifiers(self) -> list[str]:
+        """The network is sure enough of a second one for any to repeat."""
+        return [role for role in self.roles if self.network and role.startswith("ARGM-")]
+
     def label(
         self,
         sentence: Sentence,
@@ -85,6 +92,12 @@ class CascadeModel:
             options = self.lexicon.options(lemmas[word], tags[word])
             if other is not None and defers:
                 options = [self.lexicon.option(other.sense)]
+            if self.network and options[0].is_new:
+                options = [o._replace(roles=o.roles or _USUAL_ROLES) for o in options]
+            may_be_light = self.network and any(o.sense.endswith(LIGHT) for o in options[1:])
+            if may_be_light and not _has_event_noun(sentence, word, probabilities):
+                options = [o for o in options if not o.sense.endswith(LIGHT)]
+                other = None if other and other.sense.endswith(LIGHT) else other
             particle = _shifted_particle(sentence, word, options)
             if particle:
                 options = [o for o in options if o.particle == sentence.words[particle].lower()]
@@ -92,7 +105,8 @@ class CascadeModel:
             choices = self._choices(encoded, word, option, other, share)
             choices = [c for c in choices if not particle or c.argument.start != particle]
             if settings.ilp:
-                args = infer(choices, settings.threshold, self.repeatable.get(option.sense, ()))
+                repeatable = [*self.repeatable.get(option.sense, ()), *self._modifiers]
+                args = infer(choices, settings.threshold, repeatable)
                 args = with_referents(args, choices)
             else:
                 args = infer_simply(choices)
@@ -164,6 +178,13 @@ class CascadeModel:
         lexicon = PredicateLexicon.from_bytes(data["lexicon"])
         settings = {key: data[key] for key in _SETTINGS if key in data}
         return cls(lexicon, data["roles"], data["repeatable"], tables, **settings)
+
+
+def _has_event_noun(sentence: Sentence, verb: int, probabilities: Sequence[float]) -> bool:
+    """Whether a predicate is linked to the verb, which can be a light one only then."""
+    heads, tags = sentence.heads or (), sentence.tags or ()
+    linked = (i for i, head in enumerate(heads) if head == verb or i == heads[verb])
+    return any(probabilities[i] > _NEGLIGIBLE and tags[i][:1] != "V" for i in linked)
 
 
 def _shifted_particle(sentence: Sentence, verb: int, options: list[Option]) -> int | None:

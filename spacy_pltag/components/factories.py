@@ -75,7 +75,7 @@ def make_labeler(nlp: Language, name: str, scorer: Scorer) -> Any:
     assigns=["token.tag", "span._.tree", "token._.prefix_tree"],
     default_config={
         "width": 10,
-        "margin": 5.0,
+        "margin": 3.0,
         "prune": True,
         "scorer": {"@scorers": "spacy_pltag.tree_scorer.v1"},
     },

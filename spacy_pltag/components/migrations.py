@@ -42,9 +42,10 @@ def add_final_features(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def drop_hindsight_features(state: dict[str, Any]) -> dict[str, Any]:
-    """The reranker had two weights for each step's second score, three words later."""
+    """The reranker had two weights for each step's second score, three words later, and no vote."""
     dense, groups = state["dense"], [group for group in state["groups"] if group != "hindsight"]
-    return state | {"dense": dense[:3] + dense[5:] if len(dense) == 9 else dense, "groups": groups}
+    dense = dense[:3] + dense[5:] if len(dense) == 9 else dense
+    return {"role_vote": 0.0} | state | {"dense": dense, "groups": groups}
 
 
 def share_network(state: dict[str, Any]) -> dict[str, Any]:

@@ -49,7 +49,7 @@ class Preset(NamedTuple):
 
 PRESETS = {
     "fast": Preset(8, 5.0, repairs=False),
-    "balanced": Preset(96, 7.5),
+    "balanced": Preset(48, 7.0),
     "accurate": Preset(256, 11.0),
 }
 

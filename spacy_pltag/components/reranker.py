@@ -122,11 +122,13 @@ class Reranker(LatticeReader):
         groups: Optional[list[str]] = None,  # noqa: UP045
         epochs: int = EPOCHS,
         blocks: Sequence[str] = (),
+        role_vote: float = 0.0,
     ) -> None:
         """Train on the held-out parses that the examples start from.
 
         Without `groups` it takes every group, or with no labeller those that need no roles.
         `blocks` are folders of more parsed sentences, which are learnt from once, beforehand.
+        `role_vote` is what the log probability of a finished tree's frames counts for.
         """
         pairs = [(gold, parse) for gold, parse in gold_and_parsed(get_examples()) if parse]
         if not pairs:
@@ -147,6 +149,7 @@ class Reranker(LatticeReader):
             for block in read_blocks(blocks)
         )
         self.weights = train_reranker(beams, groups, epochs, more)
+        self.weights.role_vote = role_vote
         self._plain_model, self.has_weights = None if labeler else model, True
 
     def dump(self) -> dict[str, Any]:

@@ -52,7 +52,7 @@ cdef class Beam:
     cdef vector[Expansion] expansions
     cdef vector[Edge] merged
     cdef vector[Origin] merged_origins
-    cdef float best_total
+    cdef float best_total, taken
 
     cdef void rewind(self, int length) noexcept nogil
     cdef void push(self, Lexeme lexeme) noexcept nogil

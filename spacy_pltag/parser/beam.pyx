@@ -54,7 +54,7 @@ cdef class Beam:
         cdef int leaf = begin[SearchNode](self.trellis.nodes).leaf
         self.trellis.states.push_back(State(leaf, 0, 1, 0, SiteRange(0, 0), 0))
         self.trellis.offsets.push_back(0)
-        self.trellis.extents.push_back(Extent(self.trellis.nodes.size(), 0, 1, 0, 0, 0))
+        self.trellis.extents.push_back(Extent(self.trellis.nodes.size(), 0, 1, 0, 0, 0, 0))
 
     cdef void rewind(self, int length) noexcept nogil:
         """Forget all but the first words, at a cost that does not grow with them."""
@@ -209,6 +209,7 @@ cdef class Beam:
             logits = &self.final_look.tags[self.length * n_tags]
             add_scaled(self.spare.data(), self.scorer.tag_trust, logits, n_tags)
         cdef float top = largest(self.spare.data(), n_tags)
+        self.taken = top
         self.choices.clear()
         for tag in range(n_tags):
             self.choices.push_back(Scored(self.spare[tag] - top, tag))
@@ -368,6 +369,7 @@ cdef class Beam:
         )
         # A path's score is then the log of its share of the beam; a state's, relative to the best.
         cdef float normaliser = self.best_total + logf(total)
+        self.taken += normaliser
         for i in range(first_edge, <int>trellis.edges.size()):
             trellis.edges[i].score -= normaliser
         for i in range(n_states):
@@ -402,6 +404,6 @@ cdef class Beam:
         trellis.offsets.push_back(trellis.edges.size())
         trellis.extents.push_back(Extent(
             trellis.nodes.size(), last.states, trellis.states.size(), trellis.awaited.size(),
-            last.bits + bits, self.expected[self.scorer.n_classes - 1],
+            last.bits + bits, last.taken + self.taken, self.expected[self.scorer.n_classes - 1],
         ))
         self.length, self.has_looked = self.length + 1, False

@@ -29,4 +29,6 @@ cdef class PhraseScores:
     cdef LikelyPhrase likeliest(self, int start, int end) noexcept nogil
     cdef float of_open(self, const SearchNode* nodes, int leaf) noexcept nogil
     cdef const uint8_t* _activate(self, int start, int end) noexcept nogil
-    cdef float of_closing(self, const SearchNode* nodes, int leaf, int levels) noexcept nogil
+    cdef float of_closing(
+        self, const SearchNode* nodes, int leaf, int levels, float ceiling=*
+    ) noexcept nogil

@@ -73,7 +73,9 @@ cdef class PhraseScores:
                     total += self.odds(node.label, node.start, nodes[leaf].start, True)
         return total
 
-    cdef float of_closing(self, const SearchNode* nodes, int leaf, int levels) noexcept nogil:
+    cdef float of_closing(
+        self, const SearchNode* nodes, int leaf, int levels, float ceiling=1e9
+    ) noexcept nogil:
         """The sum for a fringe's lowest phrases.
 
         One that only repeats its child counts for nothing, or every likely phrase would be doubled.
@@ -84,5 +86,5 @@ cdef class PhraseScores:
         for _ in range(levels):
             child, node = node, &nodes[node.parent]
             if node.label != child.label or node.start != child.start:
-                total += self.odds(node.label, node.start, nodes[leaf].end)
+                total += min(self.odds(node.label, node.start, nodes[leaf].end), ceiling)
         return total

@@ -18,7 +18,7 @@ cdef class Search:
 
     cpdef Search copy(self, length=*)
     cdef void read(self, Lexeme lexeme) except *
-    cdef Search _repair(self, States states)
+    cdef object _repaired(self, first, States states)
     cdef void _check(self, int word) except *
     cpdef float break_odds(self, Lexeme lexeme)
     cpdef float next_probability(self, int tag=*)

@@ -13,6 +13,8 @@ from .model.scorer cimport Continuation, share_of_tag
 from .surprisal cimport distribution
 from .trellis cimport Trellis
 
+from dataclasses import replace
+
 import numpy as np
 
 from .lattice import AWAITED, EDGE, ENDING, Lattice, Measures
@@ -21,8 +23,9 @@ from .surprisal import entropy_of
 cdef enum:
     SPARE_BEAMS = 5
     LONGEST_SPARE = 80  # words; a beam that has grown further gives its memory back
-
-REPAIR = [12, 5.0]
+    REPAIR_BEAM = 32
+    REPAIR_THRESHOLD = 8
+    LEAST_DOUBT = 2  # nats; searching again where there is less gains nothing on dev
 
 
 @cython.final
@@ -187,45 +190,55 @@ cdef class Search:
         cdef vector[Ending] endings
         cdef vector[float] revised
         cdef States states = None
-        cdef Search ended = self
-        edges, offsets = edges_of(trellis), offsets_of(trellis)
-        repaired = offsets[:0]
         if finished:
             states = States.__new__(States)
             states.scorer, states.incremental.length = self.scorer, self.work.length + 1
             states.incremental.outputs = trellis.memory.encoder.outputs
-            if self.repairs:
-                ended = self._repair(states)
-                repaired = offsets_of(&ended.work.trellis) + np.uint32(len(edges))
-                both = edges.tobytes() + edges_of(&ended.work.trellis).tobytes()
-                edges = np.frombuffer(both, EDGE)  # `concatenate` is slow on records
             with nogil:
-                if self.looks_again and not self.repairs:
+                if self.looks_again:
                     self.work.final_look.read(states)
                     self.work.final_look.revise(trellis[0], revised)
-                ended.work.finish(endings, self.looks_again)
-        return Lattice(
-            self.scorer.actions, edges, offsets,
+                self.work.finish(endings, self.looks_again)
+        lattice = Lattice(
+            self.scorer.actions, edges_of(trellis), offsets_of(trellis),
             as_array(endings.data(), endings.size() * sizeof(Ending), ENDING),
             self.slots,
             as_array(trellis.awaited.data(), trellis.awaited.size() * sizeof(Awaited), AWAITED),
             as_array(revised.data(), revised.size() * sizeof(float), "<f4"),
-            repaired, states=states,
+            states=states,
         )
+        return self._repaired(lattice, states) if finished and self.repairs else lattice
 
-    cdef Search _repair(self, States states):
-        """Search again, with the whole sentence in view at every word."""
-        cdef Search again = Search(self.scorer, REPAIR[0], REPAIR[1])
-        again.work.trellis.memory, again.work.is_guided = self.work.trellis.memory, True
-        cdef vector[void*] lexemes
+    cdef object _repaired(self, first, States states):
+        """With a second search's finished paths, if the first's best is in doubt and they beat it.
+
+        That search has the whole sentence in view at every word.
+        """
+        best = first.best_finished()
+        cdef float doubt = self.work.final_look.doubt(self.work.trellis, best.edges)
+        if best.complete and doubt < LEAST_DOUBT:
+            return first
+        cdef Search again = Search(self.scorer, REPAIR_BEAM, REPAIR_THRESHOLD)
+        cdef Trellis* trellis = &again.work.trellis
+        cdef vector[Ending] endings
+        cdef Lexeme lexeme
+        trellis.memory, again.work.is_guided = self.work.trellis.memory, True
+        again.work.final_look.read(states)
         for lexeme in self.lexemes:
-            lexemes.push_back(<void*>lexeme)
-        cdef size_t i
-        with nogil:
-            again.work.final_look.read(states)
-            for i in range(lexemes.size()):
-                again.work.push(<Lexeme>lexemes[i])
-        return again
+            with nogil:
+                again.work.push(lexeme)
+        again.work.finish(endings, True)
+        second = replace(
+            first,
+            edges=np.frombuffer(first.edges.tobytes() + edges_of(trellis).tobytes(), EDGE),
+            endings=as_array(endings.data(), endings.size() * sizeof(Ending), ENDING),
+            revised=first.revised[:0],
+            repaired=offsets_of(trellis) + np.uint32(len(first.edges)),
+        )
+        other = second.best_finished()
+        gain = other.score + trellis.extents.back().taken
+        gain -= best.score + self.work.trellis.extents.back().taken
+        return second if (other.complete, gain) > (best.complete, 0.01) else first
 
     cdef void _check(self, int word) except *:
         if not 0 <= word < self.work.length:

@@ -16,3 +16,5 @@ cdef class FinalLook:
 
     cdef void read(self, States states) noexcept nogil
     cdef void revise(self, Trellis& trellis, vector[float]& scores) noexcept nogil
+    cdef float doubt(self, Trellis& trellis, vector[int] path) noexcept nogil
+    cdef float _closed(self, Trellis& trellis, int edge, float ceiling) noexcept nogil

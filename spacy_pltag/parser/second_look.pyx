@@ -4,7 +4,7 @@ cimport cython
 
 from ..scoring.kernels.matrices cimport log_sum
 from ..scoring.kernels.vectors cimport add_fixed
-from .edges cimport Edge
+from .model.transitions cimport SearchNode
 from .trellis cimport Origin, length_of, mark_alive
 
 
@@ -39,19 +39,28 @@ cdef class FinalLook:
         """Set each edge's score. Dead ends keep their first ones."""
         mark_alive(trellis, self.alive)
         scores.resize(trellis.edges.size())
-        cdef const Edge* edge
-        cdef const Origin* origin
-        cdef int word, i, move, closed
+        cdef int word, i, tag
         for word in range(length_of(trellis)):
             for i in range(trellis.offsets[word], trellis.offsets[word + 1]):
-                edge, origin = &trellis.edges[i], &trellis.origins[i]
-                scores[i] = edge.score
-                if self.alive[trellis.offsets[word] + edge.target]:
-                    move = self.scorer.transitions.rules[origin.rule].move
-                    closed = edge.site + (self.scorer.transitions.moves[move].n_wrap > 0)
-                    scores[i] += self.scorer.final_trust * self.phrases.of_closing(
-                        trellis.nodes.data(), origin.leaf, closed
-                    )
-                    scores[i] += (
-                        self.scorer.tag_trust * self.tags[word * self.scorer.n_tags + origin.tag]
-                    )
+                scores[i], tag = trellis.edges[i].score, trellis.origins[i].tag
+                if self.alive[trellis.offsets[word] + trellis.edges[i].target]:
+                    scores[i] += self.scorer.final_trust * self._closed(trellis, i, 1e9)
+                    scores[i] += self.scorer.tag_trust * self.tags[word * self.scorer.n_tags + tag]
+
+    cdef float doubt(self, Trellis& trellis, vector[int] path) noexcept nogil:
+        """How much speaks against a finished path's least likely step, in nats."""
+        cdef int last = trellis.extents.back().first_state + trellis.edges[path.back()].target
+        cdef int leaf = trellis.states[last].leaf, word
+        cdef const SearchNode* nodes = trellis.nodes.data()
+        cdef float least = self.phrases.of_closing(nodes, leaf, nodes[leaf].depth - 1, 0), tag
+        for word in range(<int>path.size()):
+            tag = self.tags[word * self.scorer.n_tags + trellis.origins[path[word]].tag]
+            least = min(least, tag + self._closed(trellis, path[word], 0))
+        return -least
+
+    cdef float _closed(self, Trellis& trellis, int edge, float ceiling) noexcept nogil:
+        cdef const Origin* origin = &trellis.origins[edge]
+        cdef int move = self.scorer.transitions.rules[origin.rule].move
+        cdef bint wraps = self.scorer.transitions.moves[move].n_wrap > 0
+        cdef int levels = trellis.edges[edge].site + wraps
+        return self.phrases.of_closing(trellis.nodes.data(), origin.leaf, levels, ceiling)

@@ -32,6 +32,7 @@ cdef struct State:
 cdef struct Extent:
     uint32_t nodes, first_state, states, awaited
     double bits  # the surprisal of those words
+    double taken  # what normalising has taken off the score of every path so far
     float end  # the probability that the sentence would end before the last of them
 
 

@@ -9,6 +9,7 @@ from .step_features cimport N_DENSE
 
 
 cdef class Weights:
+    cdef public float role_vote
     cdef readonly WeightTable table
     cdef readonly list dense, groups
     cdef float values[N_DENSE]

@@ -21,10 +21,14 @@ from .step_features import group_mask
 
 
 cdef class Weights:
-    """The parser's log probability always has weight 1; these are measured against it."""
+    """The parser's log probability always has weight 1; these are measured against it.
 
-    def __init__(self, WeightTable table, dense, groups):
+    `role_vote` is for the log probability of a finished tree's frames.
+    """
+
+    def __init__(self, WeightTable table, dense, groups, float role_vote=0):
         self.table, self.dense, self.groups = table, list(dense), list(groups)
+        self.role_vote = role_vote
         self.values, self.mask = self.dense, group_mask(groups)
 
 
@@ -199,6 +203,11 @@ cdef class RankedWalk(Walk):
             self.levels.push_back(gain)
         if hypothesis.edge >= 0:
             gain -= self.levels[word]
+        elif self.weights.role_vote:
+            self.forest.current_frames(hypothesis.revision, self.current)
+            for at in self.current:
+                if at >= 0:
+                    passing += self.weights.role_vote * self.forest.frames[at].log_probability
         self.rank_scores.resize(max(self.rank_scores.size(), index + 1))
         self.rank_scores[index].gain = self.rank_scores[hypothesis.back].gain + gain
         self.rank_scores[index].total = hypothesis.score + self.rank_scores[index].gain + passing

@@ -68,8 +68,11 @@ def train_reranker(
 
 
 def dump_weights(weights: Weights) -> dict[str, Any]:
-    return {"table": weights.table.to_dict(), "dense": weights.dense, "groups": weights.groups}
+    rest = {key: getattr(weights, key) for key in ("dense", "groups", "role_vote")}
+    return {"table": weights.table.to_dict()} | rest
 
 
 def restore_weights(state: dict[str, Any]) -> Weights:
-    return Weights(WeightTable(**state["table"]), state["dense"], state["groups"])
+    return Weights(
+        WeightTable(**state["table"]), state["dense"], state["groups"], state["role_vote"]
+    )

@@ -49,7 +49,9 @@ cdef void ask_argument(
     add_word(query, max(words[setting.latest].position, content.position), 3)
     query.symbols.add(predicate.lemma, predicate.kind)
     query.symbols.add(predicate.lemma)
-    query.symbols.add(predicate.possible, predicate.kind)
+    # A verb that the frames files lack is taken to be like most, with an ARG0 and an ARG1.
+    cdef bint is_new = predicate.may_be_predicate == 2 and not predicate.possible
+    query.symbols.add(3 if is_new else predicate.possible, predicate.kind)
     query.symbols.add(predicate.tag, is_left, pair.label)
     query.symbols.add(setting.governor)
     query.symbols.add(setting.complements, is_left, setting.after < 0)

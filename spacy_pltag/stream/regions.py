@@ -13,6 +13,8 @@ from .stream import Stream, require_parser
 _Values = TypeVar("_Values", Measures, Predictors)
 # These describe the state after a word, so a region has its last token's.
 _STATES = ("entropy", "embedding_depth", "storage_cost", "next_word_entropy")
+# After an ordinary space, "its" or "well-" would wait for the next region's first word.
+_FIRM_SPACE = "\N{NO-BREAK SPACE}"
 
 
 class _Region(NamedTuple):
@@ -56,7 +58,7 @@ def measure_regions(
         read = [
             (step.word, step.measures, step.position, step.predictors if predictors else None)
             for run in region.split()
-            for step in stream.feed(f"{run} ")
+            for step in stream.feed(run + _FIRM_SPACE)
         ]
         stream.drop()
         if not read:

@@ -38,8 +38,8 @@ def parse_corpus(corpus: Path, models: list[Path], limit: int, output: Path) -> 
 
 
 def write_expectations(student: Path, corpus: Path, parsed: Path, output: Path) -> None:
-    """The student's pipeline, whose labeller has learnt the roles of its incomplete triples."""
-    nlp, pairs = spacy.load(student), list[tuple[Sentence, Lattice]]()
+    """The student's later components, with a labeller that has learnt its incomplete triples."""
+    nlp, pairs = spacy.load(student, exclude=["pltag_parser"]), list[tuple[Sentence, Lattice]]()
     for docs in zip(read_docs(corpus, nlp.vocab), read_docs(parsed, nlp.vocab)):
         for gold, parse in zip(*map(store.analyses, docs)):
             if gold.frames is not None:

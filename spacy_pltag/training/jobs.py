@@ -77,8 +77,9 @@ def add_jobs(
         known = _inventory(shards), lexicon.lemmatizer, PredicateLexicon.fit(occurrences, rolesets)
         labels = [sentence.labels for sentence in sample if sentence.labels]
         heads = heads._replace(cascade=CascadeJob(network, *known, roles, labels, rows))
-    for job in filter(None, (heads.labeller, heads.cascade)):
-        trainer.add_job(job)
+    for job in (heads.labeller, heads.cascade):
+        if job:
+            trainer.add_job(job)
     return heads
 
 

@@ -30,7 +30,7 @@ from ..silver.library import Text as Document
 from ..silver.library import read_library
 from ..silver.selection import Selected
 from ..stream.stream import find_component, require_parser
-from .assemble import save
+from .assemble import ORDER, save
 from .commands import FOLDER, NEW_FOLDER, command
 from .corpus import read_sentences
 from .recipe import Recipe, with_recipe
@@ -71,7 +71,7 @@ def fit_stable(nlp: Language, sentences: Iterable[list[str]]) -> None:
 
 def write_boundaries(parser: Path, corpus: Path, text: Path, recipe: Recipe, output: Path) -> None:
     """As a stage: the parser with its judge, and the sentences for `fit_stable`."""
-    nlp = spacy.load(parser)
+    nlp = spacy.load(parser, exclude=ORDER[1:])  # a student has those too
     sentences = fit_boundaries(nlp, corpus, text, recipe)
     output.mkdir()
     nlp.to_disk(output / "model-last")

@@ -105,8 +105,7 @@ class Plan:
         shared["paths.blocks"] = overflow
         stages = {*stages} - served
         if "labeler" in served:
-            folder = add("expectations", write_expectations, made["parser"], later, parsed)
-            made["parser"] = made["labeler"] = folder
+            made["labeler"] = add("expectations", write_expectations, made["parser"], later, parsed)
         if "labeler" in stages:
             settings = shared | rules | rolesets | {"paths.pieces": self.vectors}
             made["labeler"] = self._add_training("labeler", settings)
@@ -122,7 +121,7 @@ class Plan:
             # Last, so that it takes whichever core the stages above leave idle.
             arguments = made["parser"], self.corpus, self.text, self.recipe
             made["parser"] = add("boundaries", write_boundaries, *arguments)
-        return [path for name, path in made.items() if name not in served]
+        return list(made.values())
 
     def _add_kept_parser(self) -> Path | None:
         if self.parser is None:

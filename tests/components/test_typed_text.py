@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacy_pltag import Stream
+from spacy_pltag.stream.regions import measure_regions
 
 
 def role(text, predicate, name, span):
@@ -174,6 +175,12 @@ def meets(nlp, text, expected):
     )
 
 
+def test_the_given_garden_paths(nlp, outside_cases):
+    assert [
+        text for text, wanted in outside_cases("garden path") if not meets(nlp, text, wanted)
+    ] == []
+
+
 OUR_OWN = ("stop within a word", "word like an abbreviation")
 
 
@@ -211,3 +218,15 @@ def test_a_stream_gives_a_docs_words_however_a_broken_word_arrives(nlp, text, ea
         doc = stream.finish()
         assert [token.text for token in doc if not token.is_space] == words
         assert doc.text == text or not words
+
+
+def test_a_region_keeps_a_word_whose_tokens_the_next_could_change(nlp):
+    regions = list(measure_regions(nlp, ["It lost", "its", "pre-", "and", "id", "like"]))
+    assert ["".join(region.tokens) for region in regions[1:]] == [
+        "its",
+        "pre-",
+        "and",
+        "id",
+        "like",
+    ]
+    assert regions[1].measures.surprisal == pytest.approx(nlp("It lost its")[2]._.surprisal)

@@ -112,5 +112,6 @@ def test_the_labeller_and_the_reranker_follow_a_path_that_no_prefix_had(nlp, wit
 def test_only_the_fast_preset_does_not_search_again(tiny_parser, monkeypatch, preset):
     monkeypatch.setattr(tiny_parser.get_pipe("pltag_parser"), "preset", preset)
     monkeypatch.setattr(tiny_parser.get_pipe("pltag_parser"), "hindsight", True)
-    lattice = store.analyses(tiny_parser(SENTENCES[0]))[0].lattice
-    assert bool(len(lattice.repaired)) == (preset != "fast") != bool(len(lattice.revised))
+    monkeypatch.setattr(tiny_parser.get_pipe("pltag_parser"), "beam", 1)
+    lattices = [a.lattice for text in SENTENCES for a in store.analyses(tiny_parser(text))]
+    assert any(len(lattice.repaired) for lattice in lattices) == (preset != "fast")

@@ -111,10 +111,11 @@ def test_each_group_learns_something(pipeline, group):
     assert moved == {group}
 
 
-def test_it_learns_without_a_labeller_and_survives_saving(pipeline, tmp_path):
+def test_it_learns_without_a_labeller_and_survives_saving(pipeline, tmp_path, monkeypatch):
+    monkeypatch.setattr(reranker_training, "MIN_SENTENCES", 1)  # few features are in two of these
     nlp, examples = pipeline
     before = bracket_f(nlp, examples)
-    nlp.add_pipe("pltag_reranker").initialize(lambda: examples)
+    nlp.add_pipe("pltag_reranker").initialize(lambda: examples, epochs=10)
     nlp.to_disk(tmp_path)
     assert bracket_f(spacy.load(tmp_path), examples) == bracket_f(nlp, examples) > before
 
@@ -146,3 +147,14 @@ def test_the_ablation_writes_its_table_and_plot(pipeline, tmp_path):
     assert systems["TREE+PLTAG+SRL"]["bracket_f"] > systems["BASELINE"]["bracket_f"]
     assert "| TREE+PLTAG |" in (tmp_path / "out" / "ablation.md").read_text()
     assert (tmp_path / "out" / "incremental.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_roles_vote_on_the_finished_tree_and_on_no_prefix(nlp, with_lattices, monkeypatch):
+    def ranked():
+        [analysis] = with_lattices(TEXT)
+        ranking = analysis.ranking
+        return ranking.hypotheses.tobytes(), [path.edges for path in ranking.paths()]
+
+    prefixes, finished = ranked()
+    monkeypatch.setattr(nlp.get_pipe("pltag_reranker").weights, "role_vote", 0)
+    assert ranked()[0] == prefixes and ranked()[1] != finished

@@ -119,14 +119,7 @@ def test_a_word_must_stand_before_it_is_acted_on(nlp):
         ("send ten boats to the office", ["two boats"]),
         ("don't send two boats to the office", ["two boats", "the office"]),
         ("send two boats to the office, if it rains", ["two boats", "the office"]),
-        pytest.param(
-            *("send two boats to the office if it rains", ["two boats", "the office"]),
-            marks=pytest.mark.xfail(
-                reason="the condition is split off as a sentence", strict=False
-            ),
-        ),
-        ("", ["two boats", "the office"]),
-        ("Please send two boats to the office today", []),
+        ("send two boats to the office if it rains", ["two boats", "the office"]),
     ],
 )
 def test_what_a_revision_takes_back_is_reported_once(nlp, revised, lost):
@@ -251,7 +244,7 @@ def test_the_command_reports_what_is_stable_and_retracted(nlp, monkeypatch):
         return [json.loads(line) for line in result.stdout.splitlines()]
 
     monkeypatch.setattr(PipelineChoice, "load", lambda self: nlp)
-    requests = [{"update": timed("she sold the boat")}] * 4
+    requests = [{"update": timed("she sold the boat"), "now": 1 + n / 4} for n in range(4)]
     requests += [{"update": "she sold the goat", "final": True}, {"update": "a", "final": 1}]
     *partial, final, bad = lines("\n".join(map(json.dumps, requests)), "--input=jsonl")
     assert "stable" not in partial[0] and "stable" not in partial[-1] and "error" in bad

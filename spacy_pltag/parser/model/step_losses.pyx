@@ -14,7 +14,6 @@ from .transitions cimport CLOSE, length_class
 from . import layout
 
 cdef float ILLEGAL = layout.ILLEGAL, KEY_SCALE = layout.KEY_SCALE
-cdef float NEGLIGIBLE = 1e-4  # a gradient too small to be worth a pass over two rows
 cdef float SURELY_NONE = -7  # log odds below which a span has nothing more to teach
 cdef float OPEN_WEIGHT = 0.3  # since a phrase is asked about at each of its words
 
@@ -80,10 +79,10 @@ cdef class Steps(Choices):
                         self.backprop(row, site, self.scores[at])
                         d_shared += self.scores[at]
                     d_above += d_shared
-                    if fabsf(d_shared) > NEGLIGIBLE:
-                        d_shared *= KEY_SCALE * self.weight
-                        add_scaled(&d_key[site, 0], d_shared, &query[word, 0], n)
-                        add_scaled(&d_query[word, 0], d_shared, &key[site, 0], n)
+                    # However small: unless they sum to 0, all the sites' keys drift together.
+                    d_shared *= KEY_SCALE * self.weight
+                    add_scaled(&d_key[site, 0], d_shared, &query[word, 0], n)
+                    add_scaled(&d_query[word, 0], d_shared, &key[site, 0], n)
         return loss
 
 

@@ -41,7 +41,20 @@ def export_weights(parameters: Mapping[str, Floats], network: "Network") -> Weig
             weights[name.replace("_both", "_backward")] = quantise(backward)
         elif name != "entry_queries" and not name.endswith("_bias"):
             weights[name] = quantise(rows, bias)
+    if "arc.symbols" in weights:
+        _balance_arcs(weights)
     return weights
+
+
+def _balance_arcs(weights: Weights) -> None:
+    """Only the product of an arc's two ends counts, and each must fit in 16 bits."""
+    parts = weights["arc.parts_forward"], weights["arc.parts_backward"]
+    child, head = np.vsplit(np.hstack(list(map(as_floats, parts))), 2)
+    ratio = np.sqrt(np.linalg.norm(child) / np.linalg.norm(head))
+    factors = np.repeat([1 / ratio, ratio], len(child))
+    for values in parts[0]["scales"], parts[0]["biases"], parts[1]["scales"]:
+        values *= factors
+    weights["arc.symbols"]["scales"] *= ratio
 
 
 def import_weights(parameters: Mapping[str, Floats], weights: Weights) -> None:
