@@ -293,7 +293,7 @@ def test_any_component_can_be_disabled(component, lost):
 
 def test_the_search_options_reach_the_parser():
     options = "--k-best=5", "--input=lines", "--text=I saw her duck under the table"
-    assert len(rows("--beam=1", *options)[0]["k_best"]) < len(
+    assert len(rows("--preset=fast", "--beam=1", *options)[0]["k_best"]) < len(
         rows("--preset=accurate", *options)[0]["k_best"]
     )
 

@@ -172,3 +172,8 @@ def test_what_is_still_wrong(nlp, case):
 @pytest.mark.parametrize("kind", kinds(failing=ADVERBS | RARE_ROLES))
 def test_all_of_an_outside_list(nlp, outside_cases, kind):
     assert [text for text, expected in outside_cases(kind) if not meets(nlp, text, expected)] == []
+
+
+@pytest.mark.xfail(reason="the network is too ready to see a reduced relative", strict=True)
+def test_a_plain_sentence_is_not_taken_for_a_garden_path(nlp):
+    assert nlp("The farmer sold the gas company shares.")[2].dep_ == "ROOT"

@@ -159,7 +159,8 @@ def test_the_heads_gradients_match_finite_differences(student, monkeypatch):
         values += random.normal(size=values.shape) * 0.1
 
     def loss(head):
-        return trainer.add_gradients(batch, 0, random, 0, trainer.no_gradients())[head]
+        same = np.random.default_rng(0)
+        return trainer.add_gradients(batch, 0, same, 0, trainer.no_gradients())[head]
 
     trainer.add_gradients(batch, 0, np.random.default_rng(0))
     # The first round of labels chooses the symbols of the second, so their loss has jumps.

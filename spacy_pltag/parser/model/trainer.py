@@ -34,7 +34,8 @@ class Counts(NamedTuple):
 class Job(Protocol):
     """Another component's heads, which are trained with the parser."""
 
-    shapes: Sequence[HeadShape]
+    @property
+    def shapes(self) -> Sequence[HeadShape]: ...
 
     def losses(self, tape: Tape, batch: Batch, encoding: Encoding) -> Losses: ...
 

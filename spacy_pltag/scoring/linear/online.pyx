@@ -15,6 +15,7 @@ from .table cimport softmax
 # Smaller gradients are skipped, which keeps most weights at zero.
 cdef float SMALLEST_GRADIENT = 0.02
 cdef float RESUMED_RATE = 0.03
+cdef float NEW_RATE = 0.1  # an empty table has a confident head to overrule
 cdef size_t COUNTERS = 1 << 23
 
 
@@ -64,7 +65,7 @@ cdef class Learner(WeightTable):
     @staticmethod
     def resume(WeightTable table not None):
         """One that starts with a table's scores, and moves slowly. The biases stay the same."""
-        cdef Learner learner = Learner(table.n_labels, RESUMED_RATE, 2)
+        cdef Learner learner = Learner(table.n_labels, RESUMED_RATE if len(table) else NEW_RATE, 2)
         cdef size_t row
         learner.biases, arrays = table.biases, table.to_dict()
         weights = zip(arrays["labels"].tolist(), arrays["weights"].tolist())
