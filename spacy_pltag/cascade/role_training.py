@@ -121,9 +121,10 @@ def _add_predicates(parsed: _Parsed, lexicon: PredicateLexicon, examples: Exampl
 def _add_senses(parsed: _Parsed, lexicon: PredicateLexicon, examples: Examples) -> None:
     for sentence, encoded, frame in _frames(parsed):
         lemmas, tags = sentence.lemmas or [], sentence.tags or []
-        options = lexicon.options(lemmas[frame.predicate], tags[frame.predicate])
+        lemma, tag = lemmas[frame.predicate], tags[frame.predicate]
+        options = lexicon.options(lemma, tag)
         if len(options) > 1:
-            evidence = lexicon.evidence(lemmas, tags)[frame.predicate] or 1
+            evidence = lexicon.evidence([lemma], [tag])[0] or 1
             add_sense_examples(encoded, frame.predicate, evidence, options, frame.sense, examples)
 
 

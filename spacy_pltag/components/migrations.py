@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..cascade.role_model import NULL_WEIGHT
 from ..parser.model.layout import KEY_WIDTH
 from ..parser.model.transitions import POSITIONS
 from ..roles.open_ends import subject_entry
@@ -67,7 +66,7 @@ def share_network(state: dict[str, Any]) -> dict[str, Any]:
 
 def add_network(state: dict[str, Any]) -> dict[str, Any]:
     """The other components had only hashed features."""
-    return {"network": None, "null_weight": NULL_WEIGHT} | state
+    return {"network": None} | state
 
 
 def add_analyser(state: dict[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,6 @@ cdef enum:
     BLOCK = 32  # positions that are projected together
 
 cdef int16_t[WIDEST] NOTHING
-MOST_OUTPUTS = WIDEST
 
 
 @cython.final
