@@ -52,8 +52,8 @@ class StudentPlan:
         self.lang, self.rules = recipe.lang, recipe.checked_head_rules()
         self.settings = settings = recipe.section("student", StudentSettings())
         self.rolesets = if_present(corpus / "rolesets.json")
-        linking = self.rolesets if settings.understood_subjects else None
-        self.styling = Styling(self.rules, settings.spoken_share, settings.variants, linking)
+        wishes = settings.spoken_share, settings.variants, settings.understood_subjects
+        self.styling = Styling(self.rules, *wishes, self.rolesets)
         self.extra = {
             n: path for n in settings.extra if (path := if_present(corpus / f"{n}.spacy"))
         }

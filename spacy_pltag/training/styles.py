@@ -7,6 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from ..formats.documents.document import TURN
+from ..frames import is_core
 from ..grammar.heads import HeadRules
 from ..grammar.spoken import as_spoken
 from ..parser.model.batches import SPOKEN, UNWARNED, WRITTEN
@@ -22,7 +23,7 @@ from .variants.particles import with_particles_marked
 # Made-up disfluencies stay mostly in speech, where they cannot skew the surprisal of prose.
 _DISFLUENT = {SPOKEN: 0.3, WRITTEN: 0.005}
 _CORRECTED = 0.06  # of spoken sentences
-_FOREWARNED = 0.3  # of reworded sentences
+_FOREWARNED = 0.2  # of reworded sentences
 _SPOKEN_TURNS = 6  # a speaker's turn is so many times likelier to be seen as speech
 
 
@@ -32,20 +33,32 @@ class Styling(NamedTuple):
     rules: str | Path
     spoken_share: float
     variants: bool
-    rolesets: Path | None  # to add understood subjects with
+    understood_subjects: bool
+    rolesets: Path | None
 
     def read(self, shard: Path, text: Path) -> Iterator[tuple[Sentence, int]]:
         labelled = list(LabelledText(shard.parent, text).read_shard(shard))
-        completed = self.completed(with_antecedents(item.sentence) for item in labelled)
+        known = Rolesets.load(self.rolesets)
+        trusted = (without_guessed_frames(item.sentence, known) for item in labelled)
+        completed = self.completed(map(with_antecedents, trusted))
         sentences = [(sentence, item.kind == TURN) for sentence, item in zip(completed, labelled)]
         punctuation = frozenset(HeadRules.load(self.rules).punctuation)
         return styled(sentences, punctuation, self.spoken_share, self.variants, shard.name)
 
     def completed(self, sentences: Iterable[Sentence]) -> list[Sentence]:
-        if self.rolesets is None:
+        if self.variants:
+            sentences = map(with_particles_marked, sentences)
+        if not (self.understood_subjects and self.rolesets):
             return list(sentences)
         known = Rolesets.load(self.rolesets)
         return [replace(s, frames=with_understood_subjects(s, known)) for s in sentences]
+
+
+def without_guessed_frames(sentence: Sentence, known: Rolesets) -> Sentence:
+    """A teacher gives no numbered role to a verb without a roleset, which is not to be learnt."""
+    unlisted = (frame for frame in sentence.frames or () if frame.sense not in known.roles)
+    is_guessed = any(not any(is_core(arg.role) for arg in frame.args) for frame in unlisted)
+    return replace(sentence, frames=None) if known.roles and is_guessed else sentence
 
 
 def styled(
@@ -62,7 +75,6 @@ def styled(
         is_spoken = random.random() < spoken_share * (_SPOKEN_TURNS if is_turn else 1)
         style = SPOKEN if is_spoken else WRITTEN
         if variants:
-            sentence = with_particles_marked(sentence)
             if headline := some_headline(sentence, random):
                 yield headline, WRITTEN
             for other in rewording.written(sentence, random):

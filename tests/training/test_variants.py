@@ -1,3 +1,4 @@
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -6,15 +7,16 @@ from spacy_pltag.components.store import analyses
 from spacy_pltag.derivation.prefix import replay
 from spacy_pltag.grammar.heads import HeadRules
 from spacy_pltag.grammar.oracle import derive
+from spacy_pltag.roles.rolesets import Rolesets
 from spacy_pltag.sentences import WORD_LABELS
 from spacy_pltag.training.craft import in_ewt_conventions
-from spacy_pltag.training.styles import styled
+from spacy_pltag.training.styles import Styling, styled, without_guessed_frames
 from spacy_pltag.training.variants import reductions, requests, slips
 from spacy_pltag.training.variants.casing import in_capitals, in_title_case
 from spacy_pltag.training.variants.disfluency import with_correction, with_disfluency
 from spacy_pltag.training.variants.headlines import as_headline
 from spacy_pltag.training.variants.mixing import REWORDED, TYPED, vary
-from spacy_pltag.training.variants.particles import with_particle_shifted, with_particles_marked
+from spacy_pltag.training.variants.particles import with_particle_shifted
 from spacy_pltag.trees import Tree
 
 RULES = HeadRules.load("english")
@@ -100,9 +102,20 @@ def test_what_a_variant_says(parse, change, text, expected):
 
 
 def test_an_adverb_after_the_object_is_marked_as_a_particle(parse):
-    marked = with_particles_marked(parse("He drove the van back."))
+    sentence = parse("He drove the van back.")
+    adverb = next(node for node in sentence.tree.walk() if node.words == ["back"])
+    adverb.label, adverb.children[0].label, sentence.deps[4] = "ADVP", "RB", "advmod"
+    [marked] = Styling("english", 0, True, False, None).completed([sentence])
     assert_layers_agree(marked)
     assert "(PRT (RP back))" in str(marked.tree) and marked.deps[4] == "compound:prt"
+
+
+def test_the_frames_of_a_verb_without_a_roleset_are_not_learnt(parse):
+    whole, known = parse("He glorped the van."), Rolesets(roles={"drive.01": {}})
+    bare = replace(whole, frames=[frame._replace(args=()) for frame in whole.frames])
+    assert without_guessed_frames(bare, known) == replace(bare, frames=None)
+    assert without_guessed_frames(whole, known).frames
+    assert without_guessed_frames(bare, Rolesets()).frames
 
 
 def test_a_lent_participle_describes_the_subject(parse):

@@ -26,8 +26,8 @@ HEADLINE = 0.3  # of the few sentences that can be one
 TYPED = {without_apostrophes: 0.04, in_british_spelling: 0.15}
 TYPED |= {with_emoji: 0.004, with_footnote: 0.006}
 # ...and these, which fit few, as well as it.
-REWORDED = {without_that: 0.25, without_comma: 0.7, without_who_was: 1, with_particle_shifted: 0.5}
-REDUCED, ELABORATED = 0.7, 0.6
+REWORDED = {without_that: 0.4, without_comma: 0.7, without_who_was: 1, with_particle_shifted: 0.5}
+REDUCED, ELABORATED = 0.35, 0.6
 
 
 def vary(sentence: Sentence, others: Sequence[Sentence], random: Random) -> Sentence:
@@ -54,8 +54,8 @@ class Rewording:
             list(filter(None, map(part, others)))
             for part in (as_request, as_condition, as_participle, as_passive)
         )
-        # Few verbs take two objects, so those are lent more often.
-        self.participles += passives + 5 * [p for p in passives if "obj" in (p.deps or ())]
+        # Few verbs take two objects, so those are lent twice as often.
+        self.participles += passives + [p for p in passives if "obj" in (p.deps or ())]
 
     def written(self, sentence: Sentence, random: Random) -> list[Sentence]:
         found = [f(sentence, random) for f, share in REWORDED.items() if random.random() < share]

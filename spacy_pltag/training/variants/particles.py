@@ -7,6 +7,7 @@ from ...grammar.editing import reordered
 from ...sentences import Sentence
 
 _LONGEST_OBJECT = 4  # words
+_PATHS = {"to", "into", "from", "through", "towards", "toward"}  # as in "took it back to the shop"
 
 
 def with_particle_shifted(sentence: Sentence, random: Random) -> Sentence | None:
@@ -31,9 +32,10 @@ def with_particles_marked(sentence: Sentence) -> Sentence:
     tree, deps = sentence.tree.plain(), sentence.deps and list(sentence.deps)
     for node, start, _ in tree.spans():
         labels = [child.label for child in node.children]
-        if node.label == "VP" and labels[1:3] == ["NP", "ADVP"] and labels[3:4] != ["PP"]:
+        if node.label == "VP" and labels[1:3] == ["NP", "ADVP"]:
             adverb, word = node.children[2], start + 1 + len(node.children[1].words)
-            if adverb.words in (["away"], ["back"]) and node.children[0].is_leaf:
+            is_path = not _PATHS.isdisjoint(sentence.words[word + 1 : word + 2])
+            if adverb.words in (["away"], ["back"]) and node.children[0].is_leaf and not is_path:
                 adverb.label, adverb.children[0].label = "PRT", "RP"
                 if deps and deps[word] == "advmod":
                     deps[word] = "compound:prt"
