@@ -53,8 +53,8 @@ class StudentSettings:
     held_out: int = 300_000
     model: dict[str, int] = field(
         default_factory=lambda: {
-            "phrase_width": 128,
-            "backward_width": 256,
+            "phrase_width": 256,
+            "backward_width": 320,
             "backward_depth": 2,
             "open_phrases": True,
         }
