@@ -107,6 +107,8 @@ _TOKENS = (
     rf"{_RAISED}+(?:[,-]{_RAISED}+)*",
     r"(?:\d{1,3}-)?\d{3}[-/]\d{3}-\d{4}(?!\d)|\d{3}-\d{4}(?!\d)|\d{5}-\d{4}(?!\d)|\d-\d{4}(?!\d)",
     r"\d{1,4}/\d{1,2}/\d{1,4}(?!\d)|\d{1,4}-\d\d?-\d{2,4}(?!\d)|\d\d?/\d\d?(?!\d)",
+    # The treebank splits off a minus sign, but the parser would take that for a dash.
+    r"(?<![^(\[])-(?:\d+(?:,\d{3})*(?:\.\d+)?|\.\d+)(?![-.,:/]?\d|st|nd|rd|th)",
     rf"\d+(?i:st|nd|rd|th|s){_END}|\d+0's{_END}",
     rf"(?:\d+|(?<![\w.)\]\"'])\.\d+)(?:[.:]\d+|,\d{{3}}(?!\d))*(?!\d|{_LETTER}{{1,9}}\d|_|[dD]{_END})",
     rf"(?i:{_any_of(_PREFIXES)}-(?={_ALNUM}))*{_STEM}(?:{_JOINER}{_STEM})*",

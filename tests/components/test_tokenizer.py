@@ -39,6 +39,7 @@ def words(nlp, text):
         "after the war|.|14,15 a study|¹² of 3 km²",
         "Tex. R. Civ. P. 4 and Ann|. call os.Path.join|(|)",
         "file.Name and row.GetValue are cold|.|Nobody has a Ph.D (|yet|)|.|8 or .22",
+        "from -1,200.5 (|-.3|) to −4|%|, but -|2nd|, -|3/14/2015 and n|-|5",
         "you|ll see what we|ve done to its id",
     ],
 )
