@@ -69,18 +69,26 @@ def test_a_doc_with_drafts_still_opens_whole():
         assert {key: found[key] for key in wanted} == wanted
 
 
-def test_saved_streams_go_on():
+def assert_goes_on(stream, nlp):
+    stream.feed("ys to the man.")
+    doc = stream.finish()
+    assert doc.text == "The baker opened the shop.\n\nShe gave the keys to the man."
+    assert described(doc) == described(nlp(doc.text))
+
+
+@pytest.mark.parametrize("folder", RELEASES[1:], ids=lambda folder: folder.name)
+def test_a_saved_stream_goes_on(folder):
+    nlp = spacy.load(folder / "pipeline")
+    assert_goes_on(Stream(nlp).from_bytes((folder / "stream.bytes").read_bytes()), nlp)
+
+
+def test_an_old_pickle_of_a_stream_goes_on():
     nlp = spacy.load(SECOND / "pipeline")
     pickled = load_old_pickle(gzip.decompress((SECOND / "stream.pickle.gz").read_bytes()))
     assert [one.to_bytes() for _, one in pickled.nlp.pipeline] == [
         one.to_bytes() for _, one in nlp.pipeline
     ]
-    saved = Stream(nlp).from_bytes((SECOND / "stream.bytes").read_bytes())
-    for stream in saved, pickle.loads(pickle.dumps(pickled)):
-        stream.feed("ys to the man.")
-        doc = stream.finish()
-        assert doc.text == "The baker opened the shop.\n\nShe gave the keys to the man."
-        assert described(doc) == described(nlp(doc.text))
+    assert_goes_on(pickle.loads(pickle.dumps(pickled)), nlp)
 
 
 def test_a_pickle_names_only_what_faces_spacy():
