@@ -120,6 +120,8 @@ def test_a_word_must_stand_before_it_is_acted_on(nlp):
         ("don't send two boats to the office", ["two boats", "the office"]),
         ("send two boats to the office, if it rains", ["two boats", "the office"]),
         ("send two boats to the office if it rains", ["two boats", "the office"]),
+        ("", ["two boats", "the office"]),
+        ("Please send two boats to the office today", []),
     ],
 )
 def test_what_a_revision_takes_back_is_reported_once(nlp, revised, lost):
