@@ -57,6 +57,11 @@ def test_outside_cases(nlp, outside_cases, kind):
         assert all(holds(events, expected["event"], *pair) for pair in wanted.items()), events
 
 
+def test_a_condition_is_no_participant_whichever_of_its_verbs_heads_it(nlp):
+    refund = nlp("The fee is refunded provided that you cancel in time.")._.events[0]
+    assert [part.text for part in refund.participants] == ["The fee"]
+
+
 def test_nine_in_ten_of_our_own_cases(docs):
     wrong = [
         (text, doc._.events)
