@@ -59,6 +59,16 @@ def particle_of(sense: str) -> str:
     return sense.rpartition(".")[0].partition("_")[2].partition("_")[0]
 
 
+def borne_out(senses: list[str], following: Iterable[str]) -> list[str]:
+    """Those that need no particle still to come, lest "turn the lights" be read as "turn on".
+
+    >>> borne_out(["turn.01", "turn_on.13", "turn_off.07"], ["it", "off"])
+    ['turn.01', 'turn_off.07']
+    """
+    read = {"", *map(str.lower, following)}
+    return [sense for sense in senses if particle_of(sense) in read] or senses
+
+
 def joined(senses: Iterable[str]) -> str:
     return "\t".join(dict.fromkeys(senses))
 

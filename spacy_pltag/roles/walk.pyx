@@ -20,6 +20,7 @@ from .symbols cimport CompiledAction, TaggedWord
 
 from ..frames import Argument, Frame, Triple, sorted_triples
 from ..parser.model.states import states_of
+from .sense_lexicon import borne_out
 from .triples import CANDIDATE, HELD, incomplete_triples
 
 
@@ -193,7 +194,7 @@ cdef class Walk:
                 if is_kept(frame):
                     tag = self.tags[frame.setting.word]
                     senses = self.model.symbols.lexicon.senses(words, position, tag)
-                    sense = best_sense(self.forest, frame, senses)
+                    sense = best_sense(self.forest, frame, borne_out(senses, words[position + 1 :]))
                     found[position] = sense, round(frame.probability, 3)
         return found
 
