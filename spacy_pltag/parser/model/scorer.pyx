@@ -54,7 +54,8 @@ cdef class Scorer:
         self.transitions = Transitions(grammar)
         cdef dict names = {}
         self.action_names = [names.setdefault(text, len(names)) for text in grammar.actions]
-        self.actions = list(names)
+        # A teacher, like the bracket score, does not tell ADVP from PRT. The tag does.
+        self.actions = [text.replace("ADVP ^RP", "PRT ^RP") for text in names]
         self.cluster_starts = lexicon.cluster_starts.tolist()
         self.entry_starts = lexicon.entry_starts.tolist()
         widths = np.append(np.diff(lexicon.cluster_starts), np.diff(lexicon.entry_starts))
