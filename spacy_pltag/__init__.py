@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .stream.word_lattice import parse_lattice, parse_n_best
     from .trees import Tree
 
-__version__ = "0.3.0.dev0"
+__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "ModelError",

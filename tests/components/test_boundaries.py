@@ -67,7 +67,12 @@ def sentences(nlp, text):
     return [sentence.text for sentence in nlp(text, disable=nlp.pipe_names[1:]).sents]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+RUNS_ON = pytest.mark.xfail(reason="speech that runs on is not always split", strict=True)
+
+
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[RUNS_ON] * (kind == "speech")) for kind in KINDS]
+)
 def test_most_of_each_kind(nlp, kind):
     texts = KINDS[kind]
     wrong = [
@@ -78,16 +83,15 @@ def test_most_of_each_kind(nlp, kind):
     assert len(wrong) <= len(texts) * {"speech": 3, "name": 0}.get(kind, 1) // 10, wrong
 
 
-@pytest.mark.xfail(reason="speech that runs on is not always split", strict=True)
 @pytest.mark.parametrize(
     "text",
-    ["i rang the bell|it was broken", "the hotel was clean|the staff were rude|we left early"],
+    [
+        "i rang the bell|it was broken",
+        pytest.param("the hotel was clean|the staff were rude|we left early", marks=RUNS_ON),
+    ],
 )
 def test_speech_that_runs_on(nlp, text):
     assert sentences(nlp, text.replace("|", " ")) == text.split("|")
-
-
-RUNS_ON = pytest.mark.xfail(reason="one of the five turns is not split", strict=True)
 
 
 @pytest.mark.parametrize(

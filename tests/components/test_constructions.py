@@ -134,6 +134,8 @@ def meets(nlp, text, expected):
         role("The coach asked the captain to resign.", "resign", "ARG0", "the captain"),
         sense("He wrote the number down.", "wrote", "write_down"),
         sense("She gave the book back.", "gave", "give_back"),
+        phrase("They sent the parcel back.", "PRT", "back"),
+        phrase("She threw the empty box away.", "PRT", "away"),
         sense("She threw the ball away from the road.", "threw", "throw"),
     ],
 )
@@ -141,39 +143,27 @@ def test_what_the_frames_files_know(nlp, case):
     assert meets(nlp, *case)
 
 
-def kinds(failing):
-    marks = {kind: [pytest.mark.xfail(reason=why, strict=True)] for kind, why in failing.items()}
-    return [pytest.param(kind, marks=marks.get(kind, [])) for kind in KINDS]
-
-
-ADVERBS = {"particle": 'after an object, "away" and "back" are adverbs, as mostly in the treebank'}
-RARE_ROLES = {"missing role": "slide.01 has no ARG2"}
-
-
-@pytest.mark.parametrize("kind", kinds(failing=ADVERBS))
+@pytest.mark.parametrize("kind", KINDS)
 def test_most_of_each_kind(nlp, kind):
     wrong = [text for text, expected in KINDS[kind] if not meets(nlp, text, expected)]
     assert len(wrong) <= (3 if kind == "disfluency" else 2), wrong
 
 
-STILL_WRONG = [
-    phrase("They sent the parcel back.", "PRT", "back"),
-    phrase("She threw the empty box away.", "PRT", "away"),
-    role("The clerk slid the form to the customer.", "slid", "ARG2", "to the customer"),
-]
+RARE_ROLE = pytest.mark.xfail(reason="slide.01 has no ARG2", strict=True)
 
 
-@pytest.mark.xfail(reason="; ".join((ADVERBS | RARE_ROLES).values()), strict=True)
-@pytest.mark.parametrize("case", STILL_WRONG, ids=lambda case: case[0])
-def test_what_is_still_wrong(nlp, case):
-    assert meets(nlp, *case)
+@RARE_ROLE
+def test_a_role_that_the_roleset_lacks(nlp):
+    text = "The clerk slid the form to the customer."
+    assert meets(nlp, *role(text, "slid", "ARG2", "to the customer"))
 
 
-@pytest.mark.parametrize("kind", kinds(failing=ADVERBS | RARE_ROLES))
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[RARE_ROLE] * (kind == "missing role")) for kind in KINDS]
+)
 def test_all_of_an_outside_list(nlp, outside_cases, kind):
     assert [text for text, expected in outside_cases(kind) if not meets(nlp, text, expected)] == []
 
 
-@pytest.mark.xfail(reason="the network is too ready to see a reduced relative", strict=True)
 def test_a_plain_sentence_is_not_taken_for_a_garden_path(nlp):
     assert nlp("The farmer sold the gas company shares.")[2].dep_ == "ROOT"

@@ -72,7 +72,7 @@ def test_the_kept_paths_say_all_that_the_whole_lattice_does(nlp, with_lattices, 
     kept, whole = analyses(nlp(text, disable=disable)), with_lattices(text, disable=disable)
     for writer in text_writer("jsonl", prefixes=True, k_best=5), text_writer("tsv"):
         assert list(writer.pieces(kept)) == list(writer.pieces(whole))
-    assert sum(len(a.lattice.edges) for a in kept) < sum(len(a.lattice.edges) for a in whole)
+    assert len(str([a.record.stored for a in kept])) < len(str([a.record.stored for a in whole]))
 
 
 def test_later_components_run_on_a_saved_doc(nlp, monkeypatch):

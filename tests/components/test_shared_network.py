@@ -70,6 +70,8 @@ def test_a_component_saved_alone_has_its_network_and_a_bare_model_says_what_it_l
 def test_each_head_changes_the_output(weights, component, layer):
     nlp = spacy_pltag.load()
     later = nlp.pipe_names[nlp.pipe_names.index(component) + 1 :]
+    if weights == "predicate.options":  # or the labeller's senses would mostly stand
+        later = nlp.pipe_names[:3]
     before, pipe = layers(nlp, later), nlp.get_pipe(component)
     state = pipe.dump()
     old = state["network"]

@@ -109,17 +109,9 @@ def test_minimal_pairs_count_the_likelier_sentence(tmp_path, nlp, monkeypatch):
     assert result.exit_code == 1 and "order.jsonl, line 2" in result.stderr
 
 
-AS_RELATIVES = "two of the sixteen are read as reduced relatives"
-
-
 @pytest.mark.parametrize(
     ("kind", "share"),
-    [
-        ("missing that", 0.85),
-        pytest.param("missing that", 0.9, marks=pytest.mark.xfail(reason=AS_RELATIVES)),
-        ("missing comma", 0.7),
-        ("reduced relative", 0.7),
-    ],
+    [("missing that", 0.9), ("missing comma", 0.7), ("reduced relative", 0.7)],
 )
 def test_finished_trees_repair_garden_paths(nlp, kind, share):
     pairs = [pair for pair in garden_paths.read_pairs() if pair.kind == kind]
