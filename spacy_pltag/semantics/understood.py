@@ -28,6 +28,7 @@ def add_understood_roles(clauses: Sequence[Clause], words: Sequence[str]) -> Non
         subject = clause.subject
         if subject and not clause.role_of(subject) and subject.said not in _DUMMIES:
             _give_subject(clause, subject)
+        _give_object(clause)
     conjuncts = [clause for clause in clauses if clause.groups and clause.is_verbal]
     for later, earlier in pairwise(reversed(conjuncts)):
         if earlier.phrase is later.phrase:
@@ -86,6 +87,17 @@ def _control(clause: Clause, host: Clause) -> None:
             clause.subject = host.subject
     if found and clause.subject:
         clause.roles[:] = [(name, clause.subject if a is found else a) for name, a in clause.roles]
+
+
+def _give_object(clause: Clause) -> None:
+    """The labeller may pass over an odd phrase, such as one that holds a correction."""
+    objects = clause.referent.having(Function.OBJECT)
+    if len(objects) != 1 or clause.is_passive or clause.filler("ARG1"):
+        return
+    [found] = objects
+    is_free = not any(found.begin <= argument.begin < found.end for _, argument in clause.roles)
+    if is_free and found.is_nominal and found.word is not None and not found.links:
+        clause.roles.append(("ARG1", found))
 
 
 def _give_subject(clause: Clause, subject: Referent) -> None:
