@@ -41,11 +41,9 @@ class Composition:
         for phrase in self.phrases.values():
             self._describe(phrase)
         for name, predicate, argument in self.roles:
-            event, filler = self.phrases[predicate], self.phrases[argument]
-            # The head of "provided that it rains" may be either verb.
-            whole = filler.host if filler.host and filler.host.host is event else filler
-            if not (self._stands_apart(filler) or whole.commitment in CONDITIONS):
-                self._relate(symbol(name), event, filler)
+            filler = self.phrases[argument]
+            if not self._stands_apart(filler):
+                self._relate(symbol(name), self.phrases[predicate], filler)
         return self.boxes.formula(self.quantifiers)
 
     def _spread(self, roles: list[Role], referents: set[Referent]) -> None:

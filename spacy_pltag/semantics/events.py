@@ -156,11 +156,8 @@ class EventReader:
         if particle is not None and f" {words[particle]}" not in lemma:
             lemma = f"{lemma.partition(' ')[0]} {words[particle]}"
         found: dict[tuple[int, str], Mention] = {}
-        framing = [clause.source, clause.condition]
-        if clause.condition and clause.condition in clause.dependents:
-            framing += clause.condition.dependents  # either verb may head "provided that it rains"
         for role, argument in roles:
-            if argument in framing or argument.word == (particle or -1):
+            if argument in (clause.source, clause.condition) or argument.word == (particle or -1):
                 continue
             is_object = particle in argument.links  # though it was parsed as a preposition's
             for mention in mentions.of(argument, clause):

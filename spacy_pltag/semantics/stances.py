@@ -122,6 +122,11 @@ class Stances:
             if kind := condition_kind(dependent, clause, words):
                 dependent.commitment, dependent.mood = kind, STATEMENT
                 clause.condition, reason = clause.condition or dependent, "conditional"
+                # The labeller may take either verb of "provided that it rains" for its head.
+                parts = dependent.dependents
+                clause.roles[:] = [
+                    (name, dependent if a in parts else a) for name, a in clause.roles
+                ]
                 if inner and inner.referent.word == dependent.begin and not dependent.is_inverted:
                     inner.is_empty = True  # "provided"
             elif first == "according" and dependent.links:
